@@ -1,0 +1,220 @@
+// Package embed builds a breadth-first spanning tree among friends and gives
+// each node a coordinate in it.
+//
+// A [Machine] is one node's part in one tree. It does no I/O, reads no clock
+// and starts no goroutine: the caller reports time, links and messages, then
+// calls [Machine.Flush] for what to send.
+//
+// Invariants, after every Flush:
+//   - Under one root and sequence number a node's depth never grows, and its
+//     parent's is less. So parents form no lasting loop, and a dead root runs
+//     out of offers instead of counting to infinity.
+//   - The indexes handed out, decoys included, are exactly 0..k-1.
+//   - Every linked friend has been sent the current announcement.
+package embed
+
+import (
+	"slices"
+	"time"
+)
+
+// FriendID is the caller's handle for a friend.
+type FriendID uint32
+
+// Config describes one node's part in one tree.
+type Config struct {
+	Tree   uint8
+	Secret Secret
+	Scheme Scheme
+	// Priority pins the root: the highest wins, and root keys break ties.
+	Priority uint8
+	// Leaf makes the node a child of every friend and a parent of none, unless it is root.
+	Leaf bool
+	// Decoys is how many phantom children take indexes beside real ones.
+	Decoys int
+	// Signer defaults to Ed25519 with a key derived from Secret.
+	Signer Signer
+}
+
+// Stats counts events since New.
+type Stats struct {
+	ParentChanges uint64
+	RootChanges   uint64
+	Forgeries     uint64
+}
+
+// Machine is one node's state in one tree. It is not safe for concurrent use.
+type Machine struct {
+	config Config
+	self   Root
+	now    time.Duration
+	wake   time.Duration
+	stats  Stats
+
+	friends []*friend
+	byID    map[FriendID]*friend
+	untold  []*friend
+
+	undecided bool // something has happened that may change the choice
+	parent    *friend
+	choice    offer
+	own       Message // the part of the announcement that all friends get
+	records   []*record
+
+	numbering numbering
+	asked     pendingRequest
+	relayed   pendingRequest
+
+	children []*friend // by index; nil is a decoy
+	joins    uint64
+}
+
+type friend struct {
+	id       FriendID
+	linked   bool
+	verified bool // the signature of heard.claim
+	untold   bool
+	offered  bool // our last word to it was not a retraction
+	rank     uint64
+	index    int
+	heard    Message
+	damper   damper
+}
+
+// New returns a machine with no links, at time zero.
+func New(config Config) *Machine {
+	if config.Signer == nil {
+		config.Signer = config.Secret.signer(config.Tree)
+	}
+	m := &Machine{config: config, self: Root{config.Priority, config.Signer.Key()}, byID: map[FriendID]*friend{}}
+	m.choose()
+	return m
+}
+
+// Tick sets the time since New. Call it before reporting an event, and at NextTick.
+func (m *Machine) Tick(now time.Duration) {
+	m.now = max(m.now, now)
+	m.undecided = m.undecided || m.now >= m.wake
+}
+
+// NextTick is when the machine, as of the last Flush, next has something to do unprompted.
+func (m *Machine) NextTick() time.Duration { return m.wake }
+
+func (m *Machine) wakeBy(deadline time.Duration) { m.wake = min(m.wake, deadline) }
+
+// LinkUp reports a new link. The name decides the friend's rank, so it should
+// be the same in every run.
+func (m *Machine) LinkUp(id FriendID, name string) {
+	m.LinkDown(id)
+	f := m.byID[id]
+	if f == nil {
+		f = &friend{id: id, index: noIndex}
+		m.byID[id] = f
+		m.friends = append(m.friends, f)
+	}
+	f.linked, f.rank = true, m.config.Secret.Rank(m.config.Tree, name)
+	f.damper.linkUp(m.now)
+	m.retell(f)
+}
+
+// LinkDown reports a lost link. The friend's record of flapping is kept.
+func (m *Machine) LinkDown(id FriendID) {
+	if f := m.byID[id]; f != nil && f.linked {
+		f.linked, f.offered = false, false
+		f.damper.linkDown(m.now)
+		m.hear(f, Message{})
+		m.undecided = true
+	}
+}
+
+// Forget drops all that is known of a friend.
+func (m *Machine) Forget(id FriendID) {
+	m.LinkDown(id)
+	delete(m.byID, id)
+	m.friends = slices.DeleteFunc(m.friends, func(f *friend) bool { return f.id == id })
+}
+
+// Step takes one message from a linked friend. It is cheap: the work is left
+// to Flush, so many messages cost little more than one.
+func (m *Machine) Step(from FriendID, message Message) {
+	f := m.byID[from]
+	if f == nil || !f.linked || message.tree != m.config.Tree {
+		return
+	}
+	if message.kind == request {
+		m.onRequest(&message.claim)
+		return
+	}
+	m.hear(f, message)
+	if f == m.parent || f == m.asked.to || f.damper.held(m.now) ||
+		m.offers(f) && compareOffers(m.offerOf(f), m.choice) < 0 {
+		m.undecided = true
+	}
+}
+
+func (m *Machine) hear(f *friend, message Message) {
+	before := f.heard
+	f.heard = message
+	f.verified = f.verified && message.claim == before.claim
+	if message.claim.root != before.claim.root {
+		f.damper.rootChanged(m.now)
+	}
+	switch {
+	case message.wantsIndex && f.index == noIndex:
+		m.addChild(f)
+	case !message.wantsIndex && f.index != noIndex:
+		m.removeChild(f)
+	}
+	if m.actsAsLeaf() && message != before {
+		m.retell(f)
+	}
+}
+
+func (m *Machine) actsAsLeaf() bool { return m.config.Leaf && m.parent != nil }
+
+func (m *Machine) retell(f *friend) {
+	if f != nil && !f.untold {
+		f.untold = true
+		m.untold = append(m.untold, f)
+	}
+}
+
+// Flush acts on everything reported since the last call and hands over the
+// messages to send. send must not call the machine.
+func (m *Machine) Flush(send func(to FriendID, message Message)) {
+	if m.undecided {
+		m.undecided = false
+		m.choose()
+	}
+	for _, f := range m.untold {
+		f.untold = false
+		if !f.linked {
+			continue
+		}
+		message := m.announcementFor(f)
+		if message.kind == announcement || f.offered {
+			send(f.id, message)
+		}
+		f.offered = message.kind == announcement
+	}
+	clear(m.untold)
+	m.untold = m.untold[:0]
+	m.asked.flush(m.config.Tree, send)
+	m.relayed.flush(m.config.Tree, send)
+}
+
+func (m *Machine) announcementFor(f *friend) Message {
+	message, isChild := m.own, f == m.parent
+	switch {
+	case m.actsAsLeaf():
+		if !m.offers(f) {
+			return Message{kind: retraction, tree: m.config.Tree}
+		}
+		message, isChild = m.below(f), true
+	case f.index != noIndex:
+		message.hasIndex, message.index = true, uint32(f.index)
+	}
+	message.youAreParent = isChild
+	message.wantsIndex = isChild && m.config.Scheme == Enumerated
+	return message
+}

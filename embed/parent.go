@@ -1,0 +1,128 @@
+package embed
+
+import (
+	"cmp"
+	"slices"
+)
+
+// offer is a place in a tree, as one friend would give it.
+type offer struct {
+	root  Root
+	held  bool
+	depth int
+	rank  uint64
+}
+
+// compareOffers is the only judge of parents. It is negative if a is better.
+func compareOffers(a, b offer) int {
+	if a.root != b.root {
+		return a.root.Compare(b.root)
+	}
+	if a.held != b.held {
+		if a.held {
+			return 1
+		}
+		return -1
+	}
+	return cmp.Or(cmp.Compare(a.depth, b.depth), cmp.Compare(a.rank, b.rank))
+}
+
+// offers reports whether the friend has a place to give.
+func (m *Machine) offers(f *friend) bool {
+	return f.heard.kind == announcement && !f.heard.youAreParent &&
+		f.heard.depth < MaxDepth && f.heard.claim.root.Key != m.self.Key
+}
+
+func (m *Machine) offerOf(f *friend) offer {
+	return offer{f.heard.claim.root, f.damper.held(m.now), f.heard.depth + 1, f.rank}
+}
+
+// survey returns the best friend that may be parent, or nil if this node is the
+// better root; and the best one that is barred only by feasibility, if its root
+// is better still.
+func (m *Machine) survey() (parent, barred *friend) {
+	// A held friend may keep us under our root, but it leads us to another only
+	// if we have no steadier company.
+	choosy := slices.ContainsFunc(m.friends, func(f *friend) bool { return f.linked && !f.damper.held(m.now) })
+
+	best := offer{root: m.self}
+	bestBarred := best
+	for _, f := range m.friends {
+		if !m.offers(f) {
+			continue
+		}
+		o := m.offerOf(f)
+		if o.held {
+			m.wakeBy(f.damper.heldUntil)
+			if choosy && o.root != m.choice.root {
+				continue
+			}
+		}
+		switch {
+		case compareOffers(o, best) >= 0:
+		case m.feasible(f):
+			parent, best = f, o
+		case compareOffers(o, bestBarred) < 0:
+			barred, bestBarred = f, o
+		}
+	}
+	if bestBarred.root.Compare(best.root) >= 0 {
+		barred = nil
+	}
+	return parent, barred
+}
+
+// choose settles the parent, and with it this node's own announcement.
+// Signatures are checked only for the winner, which spares nearly all of them.
+func (m *Machine) choose() {
+	m.wake = never
+	parent, barred := m.survey()
+	for parent != nil && !parent.verified {
+		if parent.verified = m.authentic(&parent.heard.claim); !parent.verified {
+			m.hear(parent, Message{})
+			parent, barred = m.survey()
+		}
+	}
+	if parent != m.parent {
+		m.stats.ParentChanges++
+		m.retell(m.parent)
+		m.retell(parent)
+	}
+	before := m.own
+	if m.parent = parent; parent == nil {
+		m.lead()
+	} else {
+		m.follow(parent)
+	}
+	if m.own.claim.root != before.claim.root && before.kind == announcement {
+		m.stats.RootChanges++
+	}
+	if m.own != before {
+		for _, f := range m.friends {
+			m.retell(f)
+		}
+	}
+	m.ask(barred)
+}
+
+func (m *Machine) follow(parent *friend) {
+	m.choice = m.offerOf(parent)
+	m.own = m.below(parent)
+	// Nobody builds on a leaf, so it cannot close a loop and needs no record.
+	if !m.config.Leaf {
+		m.wakeBy(m.remember(m.own.claim, m.own.depth).expiry())
+	}
+}
+
+// below is what this node announces as the child of f.
+func (m *Machine) below(f *friend) Message {
+	own := Message{kind: announcement, tree: m.config.Tree, claim: f.heard.claim, depth: f.heard.depth + 1}
+	above, ok := f.heard.position()
+	switch {
+	case ok && m.config.Scheme == Random:
+		own.placed, own.coordinate = true, above.Coordinate.Child(m.config.Secret.Element(m.config.Tree, above))
+	case ok && f.heard.hasIndex:
+		own.placed, own.coordinate = true, above.Coordinate.Child(IndexElement(f.heard.index))
+	}
+	return own
+}

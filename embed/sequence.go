@@ -1,0 +1,89 @@
+package embed
+
+import "time"
+
+// numbering is this node's own sequence number, for when it is root.
+type numbering struct {
+	highest  uint64 // issued by this run, or shown to it from an earlier one
+	issuedAt time.Duration
+	wanted   bool
+	answers  tally
+}
+
+// lead makes this node root, and issues a new number if one is due. Every new
+// reign begins with one, so that records of the last cannot bar it.
+func (m *Machine) lead() {
+	n := &m.numbering
+	due := m.own.claim.root != m.self || m.now >= n.issuedAt+heartbeat
+	if n.wanted && !due {
+		allowed := n.answers.downTo(renewalBurst-1, renewalInterval)
+		if due = m.now >= allowed; due {
+			n.answers.add(m.now, renewalInterval, renewalBurst)
+		} else {
+			m.wakeBy(allowed)
+		}
+	}
+	if due {
+		n.highest, n.issuedAt, n.wanted = n.highest+1, m.now, false
+		c := claim{root: m.self, sequence: n.highest}
+		c.signature = m.config.Signer.Sign(c.signedBytes(m.config.Tree))
+		m.own = Message{kind: announcement, tree: m.config.Tree, claim: c, placed: true}
+	}
+	m.choice = offer{root: m.self}
+	m.wakeBy(n.issuedAt + heartbeat)
+}
+
+// onRequest handles a wish for a number above the one shown. Showing it signed
+// is how a restarted root learns where it left off.
+func (m *Machine) onRequest(shown *claim) {
+	current := &m.own.claim
+	if shown.root != current.root || shown.sequence < current.sequence {
+		return // not our tree, or the answer is already on its way
+	}
+	if shown.sequence == current.sequence {
+		shown = current
+	} else if !m.authentic(shown) {
+		return
+	}
+	switch {
+	case shown.root == m.self:
+		m.numbering.highest = max(m.numbering.highest, shown.sequence)
+		m.numbering.wanted, m.undecided = true, true
+	case m.config.Leaf:
+	case *shown != m.relayed.claim || m.now >= m.relayed.again:
+		m.relayed = pendingRequest{to: m.parent, claim: *shown, again: m.now + relayGap, unsent: true}
+	}
+}
+
+// pendingRequest is a request and the time from which it may go out again.
+type pendingRequest struct {
+	to     *friend
+	claim  claim
+	again  time.Duration
+	gap    time.Duration
+	unsent bool
+}
+
+// ask requests a new number through a friend whom only feasibility bars.
+func (m *Machine) ask(barred *friend) {
+	if barred == nil {
+		m.asked = pendingRequest{}
+		return
+	}
+	r := &m.asked
+	if c := m.record(barred.heard.claim.root).claim; barred != r.to || c != r.claim {
+		*r = pendingRequest{to: barred, claim: c}
+	}
+	if m.now >= r.again {
+		r.gap = min(max(2*r.gap, firstRetry), lastRetry)
+		r.again, r.unsent = m.now+r.gap, true
+	}
+	m.wakeBy(r.again)
+}
+
+func (r *pendingRequest) flush(tree uint8, send func(FriendID, Message)) {
+	if r.unsent && r.to.linked {
+		send(r.to.id, Message{kind: request, tree: tree, claim: r.claim})
+	}
+	r.unsent = false
+}

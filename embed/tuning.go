@@ -1,0 +1,44 @@
+package embed
+
+import "time"
+
+// Every timer and bound of the tree protocol. Only the first two must be
+// alike on all nodes.
+const (
+	// heartbeat is how often a root raises its number unasked. Each new number
+	// costs one announcement per link end, so it is slow.
+	heartbeat = 5 * time.Minute
+	// rootLifetime ends a root whose number has stopped. Lost links are noticed
+	// far sooner; this is for a root that a friend only replays.
+	rootLifetime = 3 * heartbeat
+
+	// A root answers renewalBurst requests at once, then one per renewalInterval,
+	// so that no friend can make the whole network announce at will.
+	renewalBurst    = 8
+	renewalInterval = time.Second
+
+	// A request is lost when the tree shifts under it, so it is repeated, at
+	// intervals that double between these two.
+	firstRetry = 250 * time.Millisecond
+	lastRetry  = 2 * time.Second
+	// relayGap merges the requests of a whole subtree into one. It is below
+	// firstRetry so that a repeat always gets through.
+	relayGap = 100 * time.Millisecond
+
+	// A link's first loss is free: restarts are ordinary. Each further loss
+	// doubles its hold from firstHold, and one loss is forgiven per flapMemory.
+	firstHold  = time.Second
+	flapMemory = 2 * time.Minute
+	maxFlaps   = 8
+
+	// An election takes a node through about log(n) roots. A friend that goes
+	// through far more than that is held until the excess has been forgiven.
+	rootChangeBurst  = 64
+	rootChangeMemory = time.Second
+	maxRootChanges   = rootChangeBurst + 30
+
+	// maxRecords bounds the memory of roots that no friend offers any more.
+	maxRecords = 64
+
+	never = time.Duration(1<<63 - 1)
+)
