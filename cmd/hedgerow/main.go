@@ -49,6 +49,7 @@ func newRootCommand() *cobra.Command {
 		&cobra.Group{ID: groupNode, Title: "A node of your own:"},
 	)
 	root.AddCommand(
+		newTestnetCommand(),
 		newVersionCommand(),
 	)
 	return root

@@ -1,0 +1,97 @@
+package main
+
+import (
+	"fmt"
+	"io"
+	"os"
+	"sync"
+	"time"
+
+	"github.com/spf13/cobra"
+	"golang.org/x/term"
+)
+
+// How often a stage is redrawn on a terminal, and given a new line in a log.
+const (
+	redrawInterval = 100 * time.Millisecond
+	logInterval    = 5 * time.Second
+)
+
+// progress shows stages on standard error, one line each.
+type progress struct {
+	out      io.Writer
+	terminal bool
+
+	mu          sync.Mutex
+	stage       string
+	done, total int
+	began       time.Time
+	shown       time.Time
+}
+
+// newProgress starts a display. Pass its report method on as a testnet.Progress,
+// and call finish before printing anything else.
+func newProgress(cmd *cobra.Command) *progress {
+	file, isFile := cmd.ErrOrStderr().(*os.File)
+	return &progress{out: cmd.ErrOrStderr(), terminal: isFile && term.IsTerminal(int(file.Fd()))}
+}
+
+func (p *progress) report(stage string, done, total int) {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	now := time.Now()
+	if stage != p.stage {
+		p.endStage()
+		p.stage, p.began, p.shown = stage, now, now
+	}
+	p.done, p.total = done, total
+	switch since := now.Sub(p.shown); {
+	case p.terminal && (since == 0 || since >= redrawInterval):
+		fmt.Fprintf(p.out, "\r%s%s\x1b[K", p.line(), p.timeLeft())
+		p.shown = now
+	case !p.terminal && since >= logInterval:
+		fmt.Fprintf(p.out, "%s%s\n", p.line(), p.timeLeft())
+		p.shown = now
+	}
+}
+
+// note prints a line of its own between stages.
+func (p *progress) note(format string, args ...any) {
+	p.finish()
+	fmt.Fprintf(p.out, format+"\n", args...)
+}
+
+func (p *progress) finish() {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	p.endStage()
+}
+
+func (p *progress) endStage() {
+	switch {
+	case p.stage == "":
+	case p.terminal:
+		fmt.Fprintf(p.out, "\r%s\x1b[K\n", p.line())
+	default:
+		fmt.Fprintln(p.out, p.line())
+	}
+	p.stage = ""
+}
+
+func (p *progress) line() string {
+	count := ""
+	if p.total > 0 {
+		count = fmt.Sprintf("%d/%d", p.done, p.total)
+	}
+	return fmt.Sprintf("  %-24s %13s %6.1f s", p.stage, count, time.Since(p.began).Seconds())
+}
+
+func (p *progress) timeLeft() string {
+	spent := time.Since(p.began)
+	// An estimate from the first moments of a stage would be noise.
+	if spent < 2*time.Second || p.done == 0 || p.done >= p.total {
+		return ""
+	}
+	left := time.Duration(float64(spent) * float64(p.total-p.done) / float64(p.done))
+	return fmt.Sprintf(", about %s left", left.Round(time.Second))
+}

@@ -1,0 +1,93 @@
+package main
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/spf13/cobra"
+
+	"github.com/hedgerow-net/hedgerow/embed"
+	"github.com/hedgerow-net/hedgerow/testnet"
+	"github.com/hedgerow-net/hedgerow/testnet/graph"
+)
+
+// planFlags are the flags that `testnet run` and `testnet up` share.
+type planFlags struct {
+	graph     *graphFlags
+	defaults  planDefaults
+	nodes     int
+	options   testnet.Options
+	schemes   []embed.Scheme
+	messages  int
+	transport testnet.Transport // empty unless given
+	out       string
+}
+
+// planDefaults are the defaults in which those two commands differ.
+type planDefaults struct {
+	nodes    int // of the graph that is generated when none is given
+	messages int
+	schemes  []embed.Scheme
+}
+
+func addPlanFlags(cmd *cobra.Command, defaults planDefaults) *planFlags {
+	f := &planFlags{graph: addGraphFlags(cmd), defaults: defaults, schemes: defaults.schemes}
+	f.options.Behavior, f.options.Addresses = testnet.Honest, testnet.Obfuscated
+	flags := cmd.Flags()
+	flags.IntVar(&f.nodes, "nodes", 0, fmt.Sprintf("use a connected sample of `N` nodes; without GRAPH, generate N (default: all, or %d)", defaults.nodes))
+	flags.IntVar(&f.options.Compromised, "compromised", 0, "place spies at random until `N` nodes have one for a friend (default: a tenth)")
+	flags.StringArrayVar(&f.options.Spies, "spy", nil, "make the node of this `NAME` a spy; repeat for more")
+	flags.StringVar(&f.options.Root, "root", "", "pin the node of this `NAME` as root (default: drawn at random)")
+	flags.Uint64Var(&f.options.Seed, "seed", 1, "`seed` of the sample, keys, spies, root and traffic")
+	flags.IntVar(&f.options.Trees, "trees", 1, "keep `K` parallel trees")
+	flags.IntVar(&f.options.Decoys, "decoys", 0, "give each parent `N` phantom children, under enumerated coordinates")
+	flags.BoolVar(&f.options.Probe, "probe", false, "let spies send packets to each other through each of their friends")
+	flags.IntVar(&f.messages, "messages", defaults.messages, "send `N` messages between random nodes")
+	flags.StringVar(&f.out, "out", "", "write truth.json, knowledge.json and report.html under `DIR`")
+	addChoicesFlag(cmd, &f.schemes, "scheme", "coordinates: `enumerated,random`, or one of them")
+	addChoiceFlag(cmd, &f.options.Behavior, "behavior", "`honest|leaf`: spies follow the protocol, or become every friend's child")
+	addChoiceFlag(cmd, &f.options.Addresses, "addresses", "`obfuscated|plain`: addresses hide the recipient's coordinate, or show it")
+	addChoiceFlag(cmd, &f.transport, "transport", "`tcp|memory`: links within one process (default: tcp, if descriptors suffice)")
+	return f
+}
+
+// plans returns one plan per scheme, alike in all else. args holds GRAPH, if given.
+func (f *planFlags) plans(cmd *cobra.Command, args []string) ([]*testnet.Plan, error) {
+	given := cmd.Flags().Changed
+	options := f.options
+	switch {
+	case given("spy") && given("compromised"):
+		return nil, errors.New("--spy and --compromised both place the spies; give one of them")
+	case given("nodes") && f.nodes < 2:
+		return nil, fmt.Errorf("a testnet of %d nodes has no links; use --nodes 2 or more", f.nodes)
+	case f.messages < 0, options.Compromised < 0:
+		return nil, errors.New("--messages and --compromised are counts; use 0 or more")
+	case options.Trees == 0:
+		return nil, fmt.Errorf("cannot keep 0 trees; use --trees 1 to %d", testnet.MaxTrees)
+	case options.Decoys > 0 && !slices.Contains(f.schemes, embed.Enumerated):
+		return nil, errors.New("decoys take indexes, and random coordinates have none; use --scheme enumerated or drop --decoys")
+	case !given("compromised"):
+		options.Compromised = testnet.DefaultCompromised
+	}
+	g, err := f.loadGraph(cmd, args)
+	if err != nil {
+		return nil, err
+	}
+	plans := make([]*testnet.Plan, len(f.schemes))
+	for i, scheme := range f.schemes {
+		options.Scheme = scheme
+		if plans[i], err = testnet.NewPlan(g, options); err != nil {
+			return nil, err
+		}
+	}
+	return plans, nil
+}
+
+func (f *planFlags) loadGraph(cmd *cobra.Command, args []string) (*graph.Graph, error) {
+	if len(args) > 0 {
+		return f.graph.load(cmd, args[0], f.nodes, f.options.Seed)
+	}
+	return graph.Generate(graph.Recipe{Nodes: cmp.Or(f.nodes, f.defaults.nodes), Seed: f.options.Seed})
+}

@@ -1,0 +1,56 @@
+package testnet
+
+import "fmt"
+
+// Behavior is how spies take part in the tree.
+type Behavior string
+
+const (
+	// Honest spies follow the protocol and only listen.
+	Honest Behavior = "honest"
+	// Leaf spies become the child of every friend and the parent of none.
+	Leaf Behavior = "leaf"
+)
+
+// UnmarshalText implements encoding.TextUnmarshaler.
+func (b *Behavior) UnmarshalText(text []byte) error {
+	return choose(b, "behavior", text, Honest, Leaf)
+}
+
+// Addresses is the kind of address that messages are sent to.
+type Addresses string
+
+const (
+	// Obfuscated addresses hide the recipient's coordinate from relays.
+	Obfuscated Addresses = "obfuscated"
+	// Plain addresses show it.
+	Plain Addresses = "plain"
+)
+
+// UnmarshalText implements encoding.TextUnmarshaler.
+func (a *Addresses) UnmarshalText(text []byte) error {
+	return choose(a, "kind of address", text, Obfuscated, Plain)
+}
+
+// Transport is what carries links between nodes in one process.
+type Transport string
+
+const (
+	// TCP links use loopback sockets, two descriptors each.
+	TCP Transport = "tcp"
+	// Memory links use pipes, under the same handshake and encryption.
+	Memory Transport = "memory"
+)
+
+// UnmarshalText implements encoding.TextUnmarshaler.
+func (t *Transport) UnmarshalText(text []byte) error {
+	return choose(t, "transport", text, TCP, Memory)
+}
+
+func choose[T ~string](choice *T, what string, text []byte, one, other T) error {
+	if T(text) != one && T(text) != other {
+		return fmt.Errorf("unknown %s %q; use %s or %s", what, text, one, other)
+	}
+	*choice = T(text)
+	return nil
+}

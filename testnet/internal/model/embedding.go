@@ -1,0 +1,114 @@
+package model
+
+import (
+	"math/rand/v2"
+	"slices"
+	"strconv"
+
+	"github.com/hedgerow-net/hedgerow/embed"
+	"github.com/hedgerow-net/hedgerow/testnet/graph"
+	"github.com/hedgerow-net/hedgerow/testnet/internal/draw"
+)
+
+// decoySeat marks an index that a phantom child holds.
+const decoySeat = None
+
+// Embedding gives coordinates to a forest of one tree, on demand. Random
+// elements are the very ones that daemons derive. Enumerated indexes depend on
+// timing in a live network, and are a uniform shuffle here as there.
+type Embedding struct {
+	tree    *Tree
+	scheme  embed.Scheme
+	decoys  int
+	rootKey embed.RootKey
+	random  *rand.Rand
+
+	coordinates map[graph.Node]embed.Coordinate
+	seats       map[graph.Node][]graph.Node // each parent's children, by index
+}
+
+// Embed starts an embedding in which each parent holds so many decoys. It is
+// valid until the tree or its secrets are reset.
+func (t *Tree) Embed(scheme embed.Scheme, decoys int) *Embedding {
+	root := t.members[0]
+	e := &Embedding{
+		tree: t, scheme: scheme, decoys: decoys,
+		coordinates: map[graph.Node]embed.Coordinate{root: {}},
+		seats:       map[graph.Node][]graph.Node{},
+	}
+	if scheme == embed.Random {
+		e.rootKey = t.secrets.Of(root).RootKey(t.secrets.tree)
+	} else {
+		e.random = draw.Rand(t.secrets.seed, "indexes "+strconv.Itoa(int(t.secrets.tree)))
+	}
+	return e
+}
+
+// Places returns a node's coordinates: one as a rule, one per friend for a leaf
+// spy, none if it is stranded.
+func (e *Embedding) Places(n graph.Node) []embed.Coordinate {
+	if e.tree.IsMember(n) {
+		return []embed.Coordinate{e.coordinate(n)}
+	}
+	var places []embed.Coordinate
+	if e.tree.IsLeaf(n) {
+		for _, friend := range e.tree.graph.Friends(n) {
+			if e.tree.IsMember(friend) {
+				places = append(places, e.below(friend, n))
+			}
+		}
+	}
+	return places
+}
+
+// Decoys returns the coordinates of a node's phantom children.
+func (e *Embedding) Decoys(n graph.Node) []embed.Coordinate {
+	if e.decoys == 0 || e.scheme == embed.Random || !e.tree.IsMember(n) {
+		return nil
+	}
+	var decoys []embed.Coordinate
+	for index, child := range e.children(n) {
+		if child == decoySeat {
+			decoys = append(decoys, e.coordinate(n).Child(embed.IndexElement(uint32(index))))
+		}
+	}
+	return decoys
+}
+
+// Stranded counts the nodes that have no place.
+func (e *Embedding) Stranded() int { return e.tree.Stranded() }
+
+func (e *Embedding) coordinate(member graph.Node) embed.Coordinate {
+	c, known := e.coordinates[member]
+	if !known {
+		c = e.below(e.tree.Parent(member), member)
+		e.coordinates[member] = c
+	}
+	return c
+}
+
+func (e *Embedding) below(parent, child graph.Node) embed.Coordinate {
+	above, secrets := e.coordinate(parent), e.tree.secrets
+	if e.scheme == embed.Random {
+		return above.Child(secrets.Of(child).Element(secrets.tree, embed.Position{Root: e.rootKey, Coordinate: above}))
+	}
+	return above.Child(embed.IndexElement(uint32(slices.Index(e.children(parent), child))))
+}
+
+func (e *Embedding) children(parent graph.Node) []graph.Node {
+	seats, known := e.seats[parent]
+	if known {
+		return seats
+	}
+	for _, friend := range e.tree.graph.Friends(parent) {
+		if e.tree.IsChild(friend, parent) {
+			seats = append(seats, friend)
+		}
+	}
+	if len(seats) > 0 {
+		seats = append(seats, slices.Repeat([]graph.Node{decoySeat}, e.decoys)...)
+	}
+	e.random.Shuffle(len(seats), func(i, j int) { seats[i], seats[j] = seats[j], seats[i] })
+	e.seats[parent] = seats
+	return seats
+}

@@ -1,0 +1,131 @@
+// Package model computes the tree to which the protocol settles, without
+// running the protocol. It is the study's fast engine, and the expectation that
+// a live testnet must meet before it counts as settled.
+package model
+
+import (
+	"slices"
+
+	"github.com/hedgerow-net/hedgerow/embed"
+	"github.com/hedgerow-net/hedgerow/testnet/graph"
+)
+
+// None stands for no node.
+const None graph.Node = -1
+
+// Marks in Tree.depth for nodes that offer no place.
+const (
+	unreached = -1
+	leafSpy   = -2
+)
+
+// Tree is a breadth-first forest. Its members are the nodes that offer a place
+// to their friends, which a leaf spy does only as root. Parents are found on
+// demand, since a study asks for few of them.
+type Tree struct {
+	graph   *graph.Graph
+	secrets *Secrets
+	depth   []int32
+	parent  []graph.Node // None until found
+	members []graph.Node
+	leaves  []graph.Node
+}
+
+// NewTree returns a forest with no members yet. leaves are the leaf spies.
+func NewTree(secrets *Secrets, leaves []graph.Node) *Tree {
+	nodes := secrets.graph.Nodes()
+	t := &Tree{graph: secrets.graph, secrets: secrets, depth: make([]int32, nodes), parent: make([]graph.Node, nodes)}
+	t.Reset(leaves)
+	return t
+}
+
+// Reset empties the forest and keeps the memory.
+func (t *Tree) Reset(leaves []graph.Node) {
+	for n := range t.depth {
+		t.depth[n], t.parent[n] = unreached, None
+	}
+	for _, n := range leaves {
+		t.depth[n] = leafSpy
+	}
+	t.members, t.leaves = t.members[:0], leaves
+}
+
+// Grow adds the tree under root and returns its members, shallowest first.
+func (t *Tree) Grow(root graph.Node) []graph.Node {
+	first := len(t.members)
+	members, depths := append(t.members, root), t.depth
+	depths[root] = 0
+	for next := first; next < len(members); next++ {
+		below := depths[members[next]] + 1
+		for _, friend := range t.graph.Friends(members[next]) {
+			if depths[friend] == unreached {
+				depths[friend] = below
+				members = append(members, friend)
+			}
+		}
+	}
+	t.members = members
+	return members[first:]
+}
+
+// Elect grows the whole forest as an election would, and returns the members of
+// each tree, best root first. Every part that faults or leaf spies cut off has
+// its own root.
+func (t *Tree) Elect(candidates []graph.Node, priority func(graph.Node) uint8) [][]graph.Node {
+	roots := make([]embed.Root, t.graph.Nodes())
+	for _, n := range candidates {
+		roots[n] = embed.Root{Priority: priority(n), Key: t.secrets.Of(n).RootKey(t.secrets.tree)}
+	}
+	var trees [][]graph.Node
+	for _, n := range slices.SortedFunc(slices.Values(candidates), func(a, b graph.Node) int { return roots[a].Compare(roots[b]) }) {
+		// A leaf spy leads only if no friend offers it a better root.
+		if t.depth[n] == unreached || t.depth[n] == leafSpy && !slices.ContainsFunc(t.graph.Friends(n), t.IsMember) {
+			trees = append(trees, t.Grow(n))
+		}
+	}
+	return trees
+}
+
+// Members returns the nodes that offer a place. Do not modify them.
+func (t *Tree) Members() []graph.Node { return t.members }
+
+// IsMember reports whether n offers a place to its friends.
+func (t *Tree) IsMember(n graph.Node) bool { return t.depth[n] >= 0 }
+
+// IsLeaf reports whether n acts as the child of every friend that is a member.
+func (t *Tree) IsLeaf(n graph.Node) bool { return t.depth[n] == leafSpy }
+
+// Depth returns a member's distance from its root.
+func (t *Tree) Depth(n graph.Node) int { return int(t.depth[n]) }
+
+// Parent returns the best-ranked of a member's shallowest friends, or None for
+// a root and for a node that is no member.
+func (t *Tree) Parent(n graph.Node) graph.Node {
+	if t.parent[n] != None || t.depth[n] <= 0 {
+		return t.parent[n]
+	}
+	friends, above, best := t.graph.Friends(n), t.depth[n]-1, -1
+	for place, friend := range friends {
+		if t.depth[friend] == above && (best < 0 || t.secrets.rank(n, place) < t.secrets.rank(n, best)) {
+			best = place
+		}
+	}
+	t.parent[n] = friends[best]
+	return t.parent[n]
+}
+
+// IsChild reports whether a member's friend hangs from it.
+func (t *Tree) IsChild(friend, member graph.Node) bool {
+	return t.depth[friend] == leafSpy || t.depth[friend] == t.depth[member]+1 && t.Parent(friend) == member
+}
+
+// Stranded counts the nodes that hold no place in the forest.
+func (t *Tree) Stranded() int {
+	stranded := t.graph.Nodes() - len(t.members)
+	for _, n := range t.leaves {
+		if t.IsLeaf(n) && slices.ContainsFunc(t.graph.Friends(n), t.IsMember) {
+			stranded--
+		}
+	}
+	return stranded
+}

@@ -1,0 +1,173 @@
+// Package testnet runs an overlay on a social graph, with spies in it, and
+// scores what they learn against the truth.
+//
+// A [Plan] fixes the network. A [Runner] starts it and returns a [Network].
+// [Settle] waits for the tree and returns the [Truth], [SendTraffic] sends
+// messages, and [Evaluate] scores the analyzer. [Run] does all of that in turn.
+package testnet
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/hedgerow-net/hedgerow/embed"
+	"github.com/hedgerow-net/hedgerow/testnet/graph"
+	"github.com/hedgerow-net/hedgerow/testnet/internal/draw"
+	"github.com/hedgerow-net/hedgerow/testnet/internal/model"
+)
+
+// Limits of a plan.
+const (
+	MaxTrees  = 8
+	MaxDecoys = 1024
+)
+
+// DefaultCompromised asks for a tenth of the nodes, or for a single spy on a
+// graph too small or too dense for that.
+const DefaultCompromised = -1
+
+// Settings are the choices that all nodes of a testnet share.
+type Settings struct {
+	// Seed decides keys, spies, the root and traffic.
+	Seed   uint64       `json:"seed"`
+	Scheme embed.Scheme `json:"scheme"`
+	// Behavior defaults to Honest.
+	Behavior Behavior `json:"behavior"`
+	// Addresses defaults to Obfuscated.
+	Addresses Addresses `json:"addresses"`
+	// Trees is the number of parallel trees, one by default.
+	Trees int `json:"trees"`
+	// Decoys is how many phantom children each parent holds.
+	Decoys int `json:"decoys"`
+	// Probe makes spies send packets to each other through each of their friends.
+	Probe bool `json:"probe"`
+}
+
+// Options say how to make a Plan.
+type Options struct {
+	Settings
+	// Compromised is how many nodes are to have a spy for a friend.
+	Compromised int
+	// Spies names the spies. If it is set, Compromised is not used.
+	Spies []string
+	// Root names the root of the first tree. It is drawn at random if empty.
+	Root string
+}
+
+// Plan is a whole testnet: the graph, each node's key and role, and the
+// settings. Every runner makes the same network of it. Treat it as read-only.
+type Plan struct {
+	Settings
+	Graph *graph.Graph
+	// Root is pinned as root of the first tree. Further trees elect their own.
+	Root graph.Node
+	// Spies is in ascending order.
+	Spies []graph.Node
+}
+
+// NewPlan places the spies and the root on a connected graph.
+func NewPlan(g *graph.Graph, options Options) (*Plan, error) {
+	p := &Plan{Settings: options.Settings, Graph: g}
+	p.Behavior, p.Addresses, p.Trees = cmp.Or(p.Behavior, Honest), cmp.Or(p.Addresses, Obfuscated), cmp.Or(p.Trees, 1)
+	if err := p.check(); err != nil {
+		return nil, err
+	}
+	if err := p.placeSpies(options); err != nil {
+		return nil, err
+	}
+	if err := p.placeRoot(options.Root); err != nil {
+		return nil, err
+	}
+	return p, nil
+}
+
+func (p *Plan) check() error {
+	switch {
+	case p.Graph.Links() == 0:
+		return errors.New("a testnet needs at least two nodes and a link between them")
+	case p.Trees < 1 || p.Trees > MaxTrees:
+		return fmt.Errorf("cannot keep %d trees; use --trees 1 to %d", p.Trees, MaxTrees)
+	case p.Decoys < 0 || p.Decoys > MaxDecoys:
+		return fmt.Errorf("cannot hold %d decoys; use --decoys 0 to %d", p.Decoys, MaxDecoys)
+	}
+	return cmp.Or(p.Behavior.UnmarshalText([]byte(p.Behavior)), p.Addresses.UnmarshalText([]byte(p.Addresses)))
+}
+
+func (p *Plan) placeSpies(options Options) (err error) {
+	switch {
+	case len(options.Spies) > 0:
+		for _, name := range options.Spies {
+			n, err := p.Lookup(name)
+			if err != nil {
+				return fmt.Errorf("--spy: %w", err)
+			}
+			p.Spies = append(p.Spies, n)
+		}
+		slices.Sort(p.Spies)
+		p.Spies = slices.Compact(p.Spies)
+	case options.Compromised == DefaultCompromised:
+		p.Spies = draw.DefaultSpies(p.Graph, p.Seed)
+	case options.Compromised < 0:
+		err = fmt.Errorf("cannot compromise %d nodes; give --compromised a count", options.Compromised)
+	default:
+		p.Spies, err = draw.Spies(p.Graph, options.Compromised, p.Seed)
+	}
+	return err
+}
+
+func (p *Plan) placeRoot(name string) (err error) {
+	tree := model.NewTree(model.NewSecrets(p.Graph, p.Seed, 0), p.leaves())
+	if name == "" {
+		p.Root = tree.GrowFromDrawnRoot()
+	} else if p.Root, err = p.Lookup(name); err != nil {
+		return fmt.Errorf("--root: %w", err)
+	} else {
+		tree.Grow(p.Root)
+	}
+	members := tree.Members()
+	if depth := tree.Depth(members[len(members)-1]); depth >= embed.MaxDepth {
+		return fmt.Errorf("the tree would be %d levels deep, and the protocol allows fewer than %d; use fewer --nodes or a more central --root", depth, embed.MaxDepth)
+	}
+	return nil
+}
+
+// Lookup finds a node by its name, or says what names look like.
+func (p *Plan) Lookup(name string) (graph.Node, error) {
+	n, ok := p.Graph.Lookup(name)
+	if !ok {
+		last := graph.Node(p.Graph.Nodes() - 1)
+		return 0, fmt.Errorf("no node is named %q among the %d in this testnet; use a name from the graph's largest component or sample, such as %q or %q",
+			name, p.Graph.Nodes(), p.Graph.Name(0), p.Graph.Name(last))
+	}
+	return n, nil
+}
+
+// Key returns a node's key. It follows from the seed and the node's name, so
+// it is reproducible and no secret: never use it outside a testnet.
+func (p *Plan) Key(n graph.Node) [32]byte { return draw.Key(p.Seed, p.Graph.Name(n)) }
+
+// IsSpy reports whether n is a spy.
+func (p *Plan) IsSpy(n graph.Node) bool {
+	_, found := slices.BinarySearch(p.Spies, n)
+	return found
+}
+
+// IsLeaf reports whether n is a spy with the Leaf behavior.
+func (p *Plan) IsLeaf(n graph.Node) bool { return p.Behavior == Leaf && p.IsSpy(n) }
+
+// RootPriority returns a node's priority in the first tree's election.
+func (p *Plan) RootPriority(n graph.Node) uint8 {
+	if n == p.Root {
+		return 1
+	}
+	return 0
+}
+
+func (p *Plan) leaves() []graph.Node {
+	if p.Behavior == Leaf {
+		return p.Spies
+	}
+	return nil
+}
