@@ -10,8 +10,8 @@ import (
 	"github.com/hedgerow-net/hedgerow/testnet/internal/draw"
 )
 
-// decoySeat marks an index that a phantom child holds.
-const decoySeat = None
+// Decoy stands for a phantom child.
+const Decoy graph.Node = -2
 
 // Embedding gives coordinates to a forest of one tree, on demand. Random
 // elements are the very ones that daemons derive. Enumerated indexes depend on
@@ -68,11 +68,41 @@ func (e *Embedding) Decoys(n graph.Node) []embed.Coordinate {
 	}
 	var decoys []embed.Coordinate
 	for index, child := range e.children(n) {
-		if child == decoySeat {
+		if child == Decoy {
 			decoys = append(decoys, e.coordinate(n).Child(embed.IndexElement(uint32(index))))
 		}
 	}
 	return decoys
+}
+
+// Holder returns the node at a coordinate, Decoy or None.
+func (e *Embedding) Holder(c embed.Coordinate) graph.Node {
+	holder := e.tree.members[0]
+	for depth := range c.Depth() {
+		if holder < 0 || !e.tree.IsMember(holder) {
+			return None
+		}
+		holder = e.childAt(holder, c.Prefix(depth+1))
+	}
+	return holder
+}
+
+func (e *Embedding) childAt(parent graph.Node, c embed.Coordinate) graph.Node {
+	if index, enumerated := c.At(c.Depth() - 1).Index(); enumerated && e.scheme == embed.Enumerated {
+		if children := e.children(parent); int(index) < len(children) {
+			return children[index]
+		}
+		return None
+	}
+	for _, friend := range e.tree.graph.Friends(parent) {
+		if !e.tree.IsChild(friend, parent) {
+			continue
+		}
+		if e.tree.IsLeaf(friend) && e.below(parent, friend) == c || e.tree.IsMember(friend) && e.coordinate(friend) == c {
+			return friend
+		}
+	}
+	return None
 }
 
 // Stranded counts the nodes that have no place.
@@ -106,7 +136,7 @@ func (e *Embedding) children(parent graph.Node) []graph.Node {
 		}
 	}
 	if len(seats) > 0 {
-		seats = append(seats, slices.Repeat([]graph.Node{decoySeat}, e.decoys)...)
+		seats = append(seats, slices.Repeat([]graph.Node{Decoy}, e.decoys)...)
 	}
 	e.random.Shuffle(len(seats), func(i, j int) { seats[i], seats[j] = seats[j], seats[i] })
 	e.seats[parent] = seats

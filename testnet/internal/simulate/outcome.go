@@ -1,0 +1,66 @@
+package simulate
+
+import (
+	"slices"
+
+	"github.com/hedgerow-net/hedgerow/embed"
+	"github.com/hedgerow-net/hedgerow/testnet/graph"
+	"github.com/hedgerow-net/hedgerow/testnet/internal/model"
+)
+
+// Outcome is the settled tree under the pinned root.
+type Outcome struct {
+	// Messages counts the tree messages that it took.
+	Messages int
+
+	places   [][]embed.Coordinate
+	decoys   [][]embed.Coordinate
+	holders  map[embed.Coordinate]graph.Node
+	stranded int
+}
+
+func (s *simulation) outcome() *Outcome {
+	nodes := len(s.machines)
+	o := &Outcome{
+		Messages: s.sent,
+		places:   make([][]embed.Coordinate, nodes),
+		decoys:   make([][]embed.Coordinate, nodes),
+		holders:  make(map[embed.Coordinate]graph.Node, nodes),
+	}
+	top, _ := s.machines[s.Root].Position()
+	for n := range graph.Node(nodes) {
+		for _, friend := range s.Graph.Friends(n) {
+			told, ok := s.machines[n].Told(embed.FriendID(friend))
+			if ok && told.Root == top.Root && !slices.Contains(o.places[n], told.Coordinate) {
+				o.places[n] = append(o.places[n], told.Coordinate)
+				o.holders[told.Coordinate] = n
+			}
+		}
+		if len(o.places[n]) == 0 {
+			o.stranded++
+			continue
+		}
+		o.decoys[n] = s.machines[n].Decoys()
+		for _, c := range o.decoys[n] {
+			o.holders[c] = model.Decoy
+		}
+	}
+	return o
+}
+
+// Places returns the coordinates that a node announces under the pinned root.
+func (o *Outcome) Places(n graph.Node) []embed.Coordinate { return o.places[n] }
+
+// Decoys returns the coordinates of a node's phantom children.
+func (o *Outcome) Decoys(n graph.Node) []embed.Coordinate { return o.decoys[n] }
+
+// Holder returns the node at a coordinate, model.Decoy or model.None.
+func (o *Outcome) Holder(c embed.Coordinate) graph.Node {
+	if n, held := o.holders[c]; held {
+		return n
+	}
+	return model.None
+}
+
+// Stranded counts the nodes that have no place.
+func (o *Outcome) Stranded() int { return o.stranded }
