@@ -126,11 +126,7 @@ func (p *Plan) placeRoot(name string) (err error) {
 	} else {
 		tree.Grow(p.Root)
 	}
-	members := tree.Members()
-	if depth := tree.Depth(members[len(members)-1]); depth >= embed.MaxDepth {
-		return fmt.Errorf("the tree would be %d levels deep, and the protocol allows fewer than %d; use fewer --nodes or a more central --root", depth, embed.MaxDepth)
-	}
-	return nil
+	return tree.CheckDepth()
 }
 
 // Lookup finds a node by its name, or says what names look like.

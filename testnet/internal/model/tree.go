@@ -4,6 +4,7 @@
 package model
 
 import (
+	"fmt"
 	"slices"
 
 	"github.com/hedgerow-net/hedgerow/embed"
@@ -86,8 +87,14 @@ func (t *Tree) Elect(candidates []graph.Node, priority func(graph.Node) uint8) [
 	return trees
 }
 
-// Members returns the nodes that offer a place. Do not modify them.
-func (t *Tree) Members() []graph.Node { return t.members }
+// CheckDepth refuses the last tree grown if the protocol could not build it.
+func (t *Tree) CheckDepth() error {
+	// A leaf spy may hang one level below the deepest member.
+	if depth := t.Depth(t.members[len(t.members)-1]); depth >= embed.MaxDepth {
+		return fmt.Errorf("the tree would be %d levels deep, and the protocol allows fewer than %d; use fewer --nodes or a more central --root", depth, embed.MaxDepth)
+	}
+	return nil
+}
 
 // IsMember reports whether n offers a place to its friends.
 func (t *Tree) IsMember(n graph.Node) bool { return t.depth[n] >= 0 }

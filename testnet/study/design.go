@@ -1,0 +1,136 @@
+// Package study repeats the paper's experiment many times over on settled
+// trees, without a live network, and reports means with their intervals.
+package study
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/hedgerow-net/hedgerow/embed"
+	"github.com/hedgerow-net/hedgerow/testnet"
+	"github.com/hedgerow-net/hedgerow/testnet/graph"
+)
+
+// maxResults bounds the memory that one graph's results take.
+const maxResults = 10_000_000
+
+// Subject is a connected graph and its name in the results.
+type Subject struct {
+	Name  string
+	Graph *graph.Graph
+}
+
+// Design is a grid of settings. A study has one row for each combination.
+type Design struct {
+	Engine Engine `json:"engine"`
+	// Seed decides everything. The first run of the first set is the network
+	// that a testnet.Plan with this seed describes.
+	Seed uint64 `json:"seed"`
+	// Each row has Sets sets of spies, and Runs runs with fresh keys and roots for each.
+	Sets int `json:"sets"`
+	Runs int `json:"runs_per_set"`
+	// Root pins the first tree's root by name. It is drawn for each run if empty.
+	Root string `json:"root,omitempty"`
+
+	Compromised []int              `json:"compromised"`
+	Schemes     []embed.Scheme     `json:"schemes"`
+	Behaviors   []testnet.Behavior `json:"behaviors"`
+	Trees       []int              `json:"trees"`
+	// Decoys applies to enumerated coordinates only.
+	Decoys []int `json:"decoys"`
+
+	// Auxiliary is a public graph from which to name pseudonyms.
+	Auxiliary *graph.Graph `json:"-"`
+	// Noise lists shares of links to remove from Auxiliary, or from the subject
+	// if there is none. With neither, nobody is named.
+	Noise []float64 `json:"auxiliary_noise,omitempty"`
+	// Fail is the share of nodes that fail when delivery is measured; zero measures none.
+	Fail float64 `json:"fail,omitempty"`
+}
+
+// PaperDesign returns the grid of the paper's section 5.
+func PaperDesign() Design {
+	return Design{
+		Engine: Model, Seed: 1, Sets: 20, Runs: 50,
+		Compromised: []int{200, 400, 600, 800, 1000},
+		Schemes:     []embed.Scheme{embed.Enumerated, embed.Random},
+		Behaviors:   []testnet.Behavior{testnet.Honest, testnet.Leaf},
+		Trees:       []int{1},
+		Decoys:      []int{0},
+	}
+}
+
+// Check reports the first setting that cannot be studied.
+func (d *Design) Check() error {
+	cells := len(d.cells())
+	switch {
+	case d.Sets < 1 || d.Runs < 1:
+		return errors.New("a study needs at least one run; use --sets and --runs of 1 or more")
+	case cells == 0:
+		return errors.New("the grid is empty; give each list at least one value")
+	case float64(d.Sets)*float64(d.Runs)*float64(cells) > maxResults:
+		return fmt.Errorf("the grid has more than %d results for each graph; use fewer --sets or --runs", maxResults)
+	case slices.Min(d.Compromised) < 1:
+		return errors.New("spies learn nothing without friends; use --compromised 1 or more")
+	case slices.Min(d.Trees) < 1 || slices.Max(d.Trees) > testnet.MaxTrees:
+		return fmt.Errorf("--trees is out of range; use 1 to %d", testnet.MaxTrees)
+	case slices.Min(d.Decoys) < 0 || slices.Max(d.Decoys) > testnet.MaxDecoys:
+		return fmt.Errorf("--decoys is out of range; use 0 to %d", testnet.MaxDecoys)
+	case slices.Max(d.Decoys) > 0 && !slices.Contains(d.Schemes, embed.Enumerated):
+		return errors.New("decoys take indexes, and random coordinates have none; use --scheme enumerated or drop --decoys")
+	case slices.ContainsFunc(d.Noise, notShare):
+		return errors.New("--auxiliary-noise is a share of the links; use at least 0 and less than 1")
+	case notShare(d.Fail):
+		return errors.New("--fail is a share of the nodes; use at least 0 and less than 1")
+	}
+	return d.Engine.UnmarshalText([]byte(d.Engine))
+}
+
+func notShare(x float64) bool { return !(x >= 0 && x < 1) }
+
+func (d *Design) names() bool { return d.Auxiliary != nil || len(d.Noise) > 0 }
+
+// Setting is one point of the grid.
+type Setting struct {
+	Scheme      embed.Scheme     `json:"scheme"`
+	Behavior    testnet.Behavior `json:"behavior"`
+	Compromised int              `json:"compromised"`
+	Trees       int              `json:"trees"`
+	Decoys      int              `json:"decoys"`
+	Noise       float64          `json:"auxiliary_noise"`
+}
+
+// cells lists the grid in the order of the rows.
+func (d *Design) cells() []Setting {
+	cells := []Setting{{}}
+	cells = vary(cells, d.Schemes, func(s *Setting) *embed.Scheme { return &s.Scheme })
+	cells = vary(cells, d.Behaviors, func(s *Setting) *testnet.Behavior { return &s.Behavior })
+	cells = vary(cells, d.Compromised, func(s *Setting) *int { return &s.Compromised })
+	cells = vary(cells, d.Trees, func(s *Setting) *int { return &s.Trees })
+	cells = vary(cells, d.Decoys, func(s *Setting) *int { return &s.Decoys })
+	if len(d.Noise) > 0 {
+		cells = vary(cells, d.Noise, func(s *Setting) *float64 { return &s.Noise })
+	}
+	var distinct []Setting
+	for _, cell := range cells {
+		if cell.Scheme == embed.Random {
+			cell.Decoys = 0
+		}
+		if !slices.Contains(distinct, cell) {
+			distinct = append(distinct, cell)
+		}
+	}
+	return distinct
+}
+
+func vary[T any](cells []Setting, values []T, field func(*Setting) *T) []Setting {
+	var varied []Setting
+	for _, cell := range cells {
+		for _, value := range values {
+			*field(&cell) = value
+			varied = append(varied, cell)
+		}
+	}
+	return varied
+}

@@ -1,0 +1,92 @@
+package study
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/stat"
+	"gonum.org/v1/gonum/stat/distuv"
+)
+
+// Row sums up the runs of one setting on one graph. Counts are of the first
+// tree unless they are of people. A CI99 is half the width of the mean's 99%
+// confidence interval, and zero after a single run. Measures that the design
+// did not ask for are nil.
+type Row struct {
+	Graph string `json:"graph"`
+	Setting
+	// Runs counts the runs of all sets.
+	Runs              int     `json:"runs"`
+	PseudonymsMean    float64 `json:"pseudonyms_mean"`
+	PseudonymsCI99    float64 `json:"pseudonyms_ci99"`
+	PseudonymsAllMean float64 `json:"pseudonyms_all_mean"`
+	PseudonymsAllCI99 float64 `json:"pseudonyms_all_ci99"`
+	StrandedMean      float64 `json:"stranded_mean"`
+	*DecoyMeasures
+	*PeopleMeasures
+}
+
+// DecoyMeasures say how many of PseudonymsAllMean are phantoms.
+type DecoyMeasures struct {
+	DecoysInferredMean float64 `json:"decoys_inferred_mean"`
+	// Precision is the share of pseudonyms that are members.
+	Precision float64 `json:"precision"`
+}
+
+// PeopleMeasures count the distinct members behind the pseudonyms of all trees.
+// The spies know the bounds; only the study knows the number.
+type PeopleMeasures struct {
+	PeopleAtLeastMean float64 `json:"people_at_least_mean"`
+	PeopleMean        float64 `json:"people_mean"`
+	PeopleCI99        float64 `json:"people_ci99"`
+	PeopleAtMostMean  float64 `json:"people_at_most_mean"`
+}
+
+func (e *experiment) summarize(cell Setting, samples []sample) Row {
+	estimate := func(measure func(*sample) int) (mean, ci99 float64) {
+		values := make([]float64, len(samples))
+		for i := range samples {
+			values[i] = float64(measure(&samples[i]))
+		}
+		return stat.Mean(values, nil), interval99(values, e.design.Runs)
+	}
+	row := Row{Graph: e.Name, Setting: cell, Runs: len(samples)}
+	row.PseudonymsMean, row.PseudonymsCI99 = estimate(func(s *sample) int { return s.pseudonyms })
+	row.PseudonymsAllMean, row.PseudonymsAllCI99 = estimate(func(s *sample) int { return s.pseudonymsAll })
+	row.StrandedMean, _ = estimate(func(s *sample) int { return s.stranded })
+	if slices.Max(e.design.Decoys) > 0 {
+		decoys, _ := estimate(func(s *sample) int { return s.decoys })
+		row.DecoyMeasures = &DecoyMeasures{decoys, 1 - ratio(decoys, row.PseudonymsAllMean)}
+	}
+	if slices.Max(e.design.Trees) > 1 {
+		row.PeopleMeasures = &PeopleMeasures{}
+		row.PeopleAtLeastMean, _ = estimate(func(s *sample) int { return s.peopleAtLeast })
+		row.PeopleMean, row.PeopleCI99 = estimate(func(s *sample) int { return s.people })
+		row.PeopleAtMostMean, _ = estimate(func(s *sample) int { return s.peopleAtMost })
+	}
+	return row
+}
+
+// interval99 is Student's interval. The runs of one set share their spies and
+// are not independent, so it is taken over the means of sets if there are several.
+func interval99(values []float64, runsPerSet int) float64 {
+	if len(values) > runsPerSet {
+		var means []float64
+		for set := range slices.Chunk(values, runsPerSet) {
+			means = append(means, stat.Mean(set, nil))
+		}
+		values = means
+	}
+	n := float64(len(values))
+	if n < 2 {
+		return 0
+	}
+	return distuv.StudentsT{Sigma: 1, Nu: n - 1}.Quantile(0.995) * stat.StdDev(values, nil) / math.Sqrt(n)
+}
+
+func ratio(part, whole float64) float64 {
+	if whole == 0 {
+		return 0
+	}
+	return part / whole
+}
