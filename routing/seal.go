@@ -1,0 +1,142 @@
+package routing
+
+import (
+	"crypto/aes"
+	"crypto/cipher"
+	"crypto/ecdh"
+	"crypto/hpke"
+	"encoding/binary"
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/hedgerow-net/hedgerow/internal/derive"
+)
+
+// SessionID is an HPKE encapsulation. Every packet carries it, so any packet
+// may be the first to arrive.
+type SessionID [32]byte
+
+// Proof shows that a session's sender holds the key of the reply address it gives.
+type Proof [16]byte
+
+const (
+	counterSize    = 8
+	nonceSize      = 12
+	gcmTagSize     = 16
+	sealHeaderSize = len(SessionID{}) + counterSize
+	sealOverhead   = sealHeaderSize + gcmTagSize
+
+	hpkeInfo = "hedgerow session 1"
+)
+
+var (
+	// ErrReplay is a packet that was opened before, or is too old to tell.
+	ErrReplay = errors.New("replayed packet")
+
+	errUnsealable = errors.New("packet does not open with this key")
+)
+
+// PrivateKey is the secret half of an address's key.
+type PrivateKey struct {
+	key *ecdh.PrivateKey
+}
+
+// Public returns the key that goes in the address.
+func (k PrivateKey) Public() PublicKey { return PublicKey(k.key.PublicKey().Bytes()) }
+
+// Prove binds a session to two address keys. Either holder gets the same proof.
+func (k PrivateKey) Prove(other PublicKey, session SessionID) (Proof, error) {
+	shared, err := k.key.ECDH(must(ecdh.X25519().NewPublicKey(other[:])))
+	if err != nil {
+		return Proof{}, fmt.Errorf("unusable key in address: %w", err)
+	}
+	proof := derive.Key(shared, "reply proof", session[:])
+	return Proof(proof[:]), nil
+}
+
+// session is the cipher of one direction. HPKE's own counts messages implicitly
+// and cannot bear loss, so a key is exported and the counter is sent.
+type session struct {
+	aead  cipher.AEAD
+	nonce [nonceSize]byte
+}
+
+func newSession(export func(context string, length int) ([]byte, error)) session {
+	return session{aead: must(cipher.NewGCM(must(aes.NewCipher(must(export("packet key", 32))))))}
+}
+
+func (s *session) nonceOf(counter uint64) []byte {
+	binary.BigEndian.PutUint64(s.nonce[nonceSize-counterSize:], counter)
+	return s.nonce[:]
+}
+
+// Sealer makes packets for one address key. It is not safe for concurrent use.
+type Sealer struct {
+	session
+	id      SessionID
+	counter uint64
+}
+
+// NewSealer begins a session.
+func NewSealer(to PublicKey) (*Sealer, error) {
+	key := must(hpke.NewDHKEMPublicKey(must(ecdh.X25519().NewPublicKey(to[:]))))
+	id, sender, err := hpke.NewSender(key, hpke.HKDFSHA256(), hpke.ExportOnly(), []byte(hpkeInfo))
+	if err != nil {
+		return nil, fmt.Errorf("unusable key in address: %w", err)
+	}
+	return &Sealer{session: newSession(sender.Export), id: SessionID(id)}, nil
+}
+
+// Session returns the ID that this sealer's packets carry.
+func (s *Sealer) Session() SessionID { return s.id }
+
+// Seal builds a packet of the joined parts, in buffer if that is large enough.
+// The target is authenticated, so a relay cannot try the body on another.
+func (s *Sealer) Seal(buffer []byte, to TreeTarget, parts ...[]byte) Packet {
+	s.counter++
+	b := binary.BigEndian.AppendUint16(append(buffer[:0], byte(to.Tree)), Unbounded)
+	b = to.Target.Append(b)
+	body := len(b)
+	b = binary.BigEndian.AppendUint64(append(b, s.id[:]...), s.counter)
+	text := len(b)
+	for _, part := range parts {
+		b = append(b, part...)
+	}
+	b = slices.Grow(b, gcmTagSize)
+	b = s.aead.Seal(b[:text], s.nonceOf(s.counter), b[text:], to.Target.wire)
+	return Packet{to.Target, b[body:], b}
+}
+
+// Opener opens the packets of one session, each once. It is not safe for concurrent use.
+type Opener struct {
+	session
+	window replayWindow
+}
+
+// NewOpener joins a session. Counters up to spent count as seen already.
+func (k PrivateKey) NewOpener(id SessionID, spent uint64) (*Opener, error) {
+	key := must(hpke.NewDHKEMPrivateKey(k.key))
+	recipient, err := hpke.NewRecipient(id[:], key, hpke.HKDFSHA256(), hpke.ExportOnly(), []byte(hpkeInfo))
+	if err != nil {
+		return nil, errUnsealable
+	}
+	return &Opener{newSession(recipient.Export), replayWindow{floor: spent, highest: spent}}, nil
+}
+
+// Highest is the greatest counter opened.
+func (o *Opener) Highest() uint64 { return o.window.highest }
+
+// Open returns the packet's content in a new slice.
+func (o *Opener) Open(p Packet) ([]byte, error) {
+	counter := p.Counter()
+	if !o.window.fresh(counter) {
+		return nil, ErrReplay
+	}
+	content, err := o.aead.Open(nil, o.nonceOf(counter), p.Body[sealHeaderSize:], p.Target.wire)
+	if err != nil {
+		return nil, errUnsealable
+	}
+	o.window.mark(counter)
+	return content, nil
+}
