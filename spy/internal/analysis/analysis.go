@@ -1,0 +1,174 @@
+// Package analysis turns stored observations into knowledge. It decides what
+// counts as evidence about one moment, and leaves the reasoning to package infer.
+package analysis
+
+import (
+	"cmp"
+	"maps"
+	"math"
+	"slices"
+	"time"
+
+	"github.com/hedgerow-net/hedgerow/spy/internal/store"
+	"github.com/hedgerow-net/hedgerow/spy/internal/wire"
+	"github.com/hedgerow-net/hedgerow/spy/knowledge"
+)
+
+// Forever is later than any observation.
+const Forever = wire.Time(math.MaxInt64)
+
+// settling is how long the tree is taken to go on shifting, out of the spies'
+// sight, after the last change that they saw.
+const settling = time.Second
+
+// historyLength is about as many moments as a chart can show.
+const historyLength = 400
+
+// Spy is a spy's current run.
+type Spy struct {
+	store.Run
+	Live bool
+}
+
+// Spies picks each spy's current run as of now, and sorts them by peer ID.
+func Spies(runs []store.Run, now wire.Time) []Spy {
+	spies := make([]Spy, len(runs))
+	for i, run := range runs {
+		spies[i] = Spy{run, now < run.Expires}
+	}
+	slices.SortFunc(spies, func(a, b Spy) int {
+		recency := cmp.Compare(b.Expires, a.Expires)
+		if a.Live && b.Live {
+			recency = cmp.Compare(b.Started, a.Started)
+		}
+		return cmp.Or(cmp.Compare(a.Spy, b.Spy), recency, cmp.Compare(a.ID, b.ID))
+	})
+	return slices.CompactFunc(spies, func(a, b Spy) bool { return a.Spy == b.Spy })
+}
+
+// Moment says which observations to analyze.
+type Moment struct {
+	Spies []Spy
+	// Traffic before From is too old to count. Nothing after Until is read.
+	From, Until wire.Time
+}
+
+// Result is the outcome of one analysis.
+type Result struct {
+	// Summary is the knowledge less the lists of absences, which can run to millions.
+	Summary knowledge.Knowledge
+	// StableSince is the time from which traffic counts as evidence.
+	StableSince wire.Time
+	// OldestSighting is the time of the earliest sighting used, or Forever.
+	OldestSighting wire.Time
+
+	trees []*tree
+}
+
+// reporter is a live spy and its current views.
+type reporter struct {
+	Spy
+	views []wire.View
+}
+
+// Analyze depends on the set of stored observations, and not on the order in which they came.
+func Analyze(db store.Snapshot, m Moment) (*Result, error) {
+	var reporters []reporter
+	roles := map[string]Spy{}
+	for _, spy := range m.Spies {
+		roles[spy.Spy] = spy
+		if spy.Live {
+			views, err := db.Views(spy.ID, m.Until)
+			if err != nil {
+				return nil, err
+			}
+			reporters = append(reporters, reporter{spy, views})
+		}
+	}
+	trees := map[uint8]*tree{0: newTree(0, reporters, roles)}
+	for _, r := range reporters {
+		for _, view := range r.views {
+			if trees[view.Tree] == nil {
+				trees[view.Tree] = newTree(view.Tree, reporters, roles)
+			}
+		}
+	}
+
+	discard, err := db.LastDiscard(m.Until)
+	if err != nil {
+		return nil, err
+	}
+	since := stableSince(m.Spies, reporters, discard)
+	traffic, err := readTraffic(db, reporters, max(m.From, since), m.Until)
+	if err == nil {
+		err = traffic.addTargets(db, trees)
+	}
+	if err != nil {
+		return nil, err
+	}
+	for _, t := range trees {
+		t.fix()
+	}
+	if err := traffic.addTraces(db, trees); err != nil {
+		return nil, err
+	}
+
+	result := &Result{StableSince: since, OldestSighting: traffic.oldest}
+	for _, number := range slices.Sorted(maps.Keys(trees)) {
+		result.trees = append(result.trees, trees[number])
+	}
+	result.summarize(m.Spies)
+	result.Summary.History, err = db.History(m.Until, historyLength)
+	return result, err
+}
+
+// stableSince returns the time from which traffic is taken to have crossed the
+// network that the current views describe. A discard after the last change is
+// the operator's word that the network had settled by then.
+func stableSince(spies []Spy, reporters []reporter, discard wire.Time) wire.Time {
+	var change wire.Time
+	for _, spy := range spies {
+		if !spy.Live {
+			change = max(change, spy.Expires)
+		}
+	}
+	for _, r := range reporters {
+		for _, view := range r.views {
+			change = max(change, view.Time)
+		}
+	}
+	if discard >= change {
+		return discard
+	}
+	return change.Add(settling)
+}
+
+func (r *Result) summarize(spies []Spy) {
+	k := &r.Summary
+	k.Version, k.Spies = knowledge.Version, []knowledge.Spy{}
+	for _, spy := range spies {
+		k.Spies = append(k.Spies, knowledge.Spy{ID: spy.Spy, Name: spy.Name, Live: spy.Live, Lost: spy.Lost})
+	}
+	for i, t := range r.trees {
+		summary := t.summary()
+		if i == 0 {
+			k.Tree = summary
+		} else {
+			k.Parallel = append(k.Parallel, summary)
+		}
+		k.People.AtLeast = max(k.People.AtLeast, summary.Counts.PseudonymsAll)
+		k.People.AtMost += summary.Counts.PseudonymsAll
+	}
+}
+
+// Knowledge returns a copy of the summary, with the absences listed.
+func (r *Result) Knowledge() *knowledge.Knowledge {
+	k := r.Summary
+	k.Spies, k.History = slices.Clone(k.Spies), slices.Clone(k.History)
+	k.Tree = r.trees[0].complete(k.Tree)
+	k.Parallel = slices.Clone(k.Parallel)
+	for i, summary := range k.Parallel {
+		k.Parallel[i] = r.trees[i+1].complete(summary)
+	}
+	return &k
+}

@@ -1,0 +1,156 @@
+package analysis
+
+import (
+	"bytes"
+	"cmp"
+	"iter"
+	"math"
+	"slices"
+
+	"github.com/hedgerow-net/hedgerow/embed"
+	"github.com/hedgerow-net/hedgerow/spy/infer"
+	"github.com/hedgerow-net/hedgerow/spy/internal/store"
+	"github.com/hedgerow-net/hedgerow/spy/internal/wire"
+)
+
+// traffic is the sightings that count as evidence, sorted by target and then by packet.
+type traffic struct {
+	reporters []reporter
+	sightings []sighting
+	oldest    wire.Time
+}
+
+type sighting struct {
+	target         int64
+	packet         wire.Digest
+	previous, next int64 // peer keys, or zero
+	spy            int   // among the reporters
+}
+
+// traceOrigin is the packet that first gave a trace record, and the spy that it left.
+type traceOrigin struct {
+	packet wire.Digest
+	sender string
+}
+
+func readTraffic(db store.Snapshot, reporters []reporter, from, until wire.Time) (*traffic, error) {
+	t := &traffic{reporters: reporters, oldest: Forever}
+	for i, r := range reporters {
+		// Whatever the clocks say, a sighting from before the spy's own last change is out.
+		var lastView int64
+		for _, view := range r.views {
+			lastView = max(lastView, view.Seq)
+		}
+		err := db.Sightings(r.ID, lastView, from, until, func(s store.Sighting) {
+			t.sightings = append(t.sightings, sighting{s.Target, s.Packet, s.Previous, s.Next, i})
+			t.oldest = min(t.oldest, s.Time)
+		})
+		if err != nil {
+			return nil, err
+		}
+	}
+	slices.SortFunc(t.sightings, func(a, b sighting) int {
+		if a.target != b.target {
+			return cmp.Compare(a.target, b.target)
+		}
+		return cmp.Or(bytes.Compare(a.packet[:], b.packet[:]), a.spy-b.spy, cmp.Compare(a.previous, b.previous), cmp.Compare(a.next, b.next))
+	})
+	t.sightings = slices.Compact(t.sightings) // a packet may be repeated
+	return t, nil
+}
+
+// towards returns the sightings from the first with this target onwards.
+func (t *traffic) towards(target int64) (rest []sighting, found bool) {
+	i, found := slices.BinarySearchFunc(t.sightings, target, func(s sighting, key int64) int { return cmp.Compare(s.target, key) })
+	return t.sightings[i:], found
+}
+
+// packets yields the sightings of each packet in turn.
+func packets(sightings []sighting) iter.Seq[[]sighting] {
+	return func(yield func([]sighting) bool) {
+		for len(sightings) > 0 {
+			n := 1
+			for n < len(sightings) && sightings[n].packet == sightings[0].packet && sightings[n].target == sightings[0].target {
+				n++
+			}
+			if !yield(sightings[:n]) {
+				return
+			}
+			sightings = sightings[n:]
+		}
+	}
+}
+
+func (t *traffic) addTargets(db store.Snapshot, trees map[uint8]*tree) error {
+	if len(t.sightings) == 0 {
+		return nil
+	}
+	return db.PlainTargets(func(target store.PlainTarget) {
+		if seen, found := t.towards(target.Key); found && trees[target.Tree] != nil {
+			trees[target.Tree].addTarget(target, observation{seenBy: t.reporters[seen[0].spy].Name, packet: seen[0].packet.String()})
+		}
+	})
+}
+
+func (t *traffic) addTraces(db store.Snapshot, trees map[uint8]*tree) error {
+	var seenTwice []int64
+	for packet := range packets(t.sightings) {
+		if len(packet) > 1 {
+			seenTwice = append(seenTwice, packet[0].target)
+		}
+	}
+	return db.Targets(slices.Compact(seenTwice), func(key int64, stored wire.Target) error {
+		tree := trees[stored.Tree]
+		if tree == nil || tree.root != stored.Root || len(tree.nodes) == 0 {
+			return nil
+		}
+		target, err := stored.Parse()
+		if err != nil {
+			return err
+		}
+		anchor := tree.overlay.Anchor(target.Matches)
+		rest, _ := t.towards(key)
+		for packet := range packets(rest) {
+			if packet[0].target != key {
+				break
+			}
+			tree.addTraces(packet, anchor, t.reporters)
+		}
+		return nil
+	})
+}
+
+// addTraces makes a trace record of each two consecutive sightings of a packet.
+// Every hop but a probe's first comes nearer the target, so distance orders them.
+func (t *tree) addTraces(packet []sighting, anchor int, reporters []reporter) {
+	remaining := func(s sighting) int {
+		if s.previous == 0 {
+			return math.MaxInt
+		}
+		return embed.Distance(t.nodes[t.hops[hopKey{s.spy, s.previous}].own].Coordinate, t.nodes[anchor].Coordinate)
+	}
+	// Passing over a sighting does no harm: a proof never assumes that no spy lay between.
+	packet = slices.DeleteFunc(slices.Clone(packet), func(s sighting) bool {
+		_, linked := t.hops[hopKey{s.spy, s.previous}]
+		return s.previous != 0 && !linked
+	})
+	slices.SortStableFunc(packet, func(a, b sighting) int { return cmp.Compare(remaining(b), remaining(a)) })
+	for i := 1; i < len(packet); i++ {
+		if remaining(packet[i-1]) == remaining(packet[i]) {
+			return // copies took different paths, and there is no telling which sightings belong together
+		}
+	}
+	for i := 1; i < len(packet); i++ {
+		sent, received := packet[i-1], packet[i]
+		out, left := t.hops[hopKey{sent.spy, sent.next}]
+		in, arrived := t.hops[hopKey{received.spy, received.previous}]
+		if !left || !arrived || t.nodes[out.friend].Source == infer.Spy || t.nodes[in.friend].Source == infer.Spy {
+			continue
+		}
+		if trace := (infer.Trace{First: out.friend, Last: in.friend, Receiver: in.own, Anchor: anchor}); !t.traced[trace] {
+			t.traced[trace] = true
+			t.traces = append(t.traces, trace)
+			t.origins = append(t.origins, traceOrigin{sent.packet, reporters[sent.spy].Name})
+		}
+	}
+}
