@@ -1,0 +1,50 @@
+// The card that explains one node and its links.
+
+const MOST_LINKS_LISTED = 60;
+
+function jumpButton(node, onJump) {
+  return element("button", { className: "plain jump", onclick: () => onJump(node) }, icon(node.look), titleOf(node));
+}
+
+// describe returns the card's content. The link `opened`, if any, comes first and unfolded.
+function describe(node, { opened, hasTruth, onJump, onClose }) {
+  const section = (title, ...content) => [element("h4", {}, title), ...content];
+  const paragraph = (text) => element("p", {}, text);
+  const parts = [
+    element("h3", {}, icon(node.look), element("span", {}, titleOf(node)),
+      element("button", { className: "plain", ariaLabel: "Close", onclick: onClose }, "✕")),
+    paragraph(`${LOOKS[node.look].kind}, ${node.parent ? `at depth ${node.depth}` : "at the root"}`),
+  ];
+  if (node.why) {
+    parts.push(...section("Observation", paragraph(node.why.observation)), ...section("Rule", paragraph(node.why.rule)));
+  }
+  if (node.witness && node.witness !== node) parts.push(...section("Witness", jumpButton(node.witness, onJump)));
+  if (node.guesses.length > 0) parts.push(...section("Likely names", ...node.guesses.map(describeGuess)));
+  if (hasTruth && !node.name) {
+    parts.push(...section("In truth", paragraph(node.trueName ?? "No member is here. It is a decoy, or the tree has changed.")));
+  }
+  if (node.links.length > 0) {
+    const order = (link) => (link === opened ? 0 : link.kind === "shortcut" ? 1 : link.inTree && link.b === node ? 2 : 3);
+    const listed = node.links.toSorted((a, b) => order(a) - order(b)).slice(0, MOST_LINKS_LISTED);
+    const more = node.links.length - listed.length;
+    parts.push(...section(counted(node.links.length, "known link"), ...listed.map((link) => describeLink(node, link, link === opened, onJump))));
+    if (more > 0) parts.push(element("small", {}, `and ${formatNumber(more)} more, each listed at its other end`));
+  }
+  if (isRandom(node.last) || (node.parent && nameOf(node))) parts.push(...section("Coordinate", element("small", {}, node.coordinate)));
+  if (node.id) parts.push(...section("Peer ID", element("small", {}, node.id)));
+  return parts;
+}
+
+function describeGuess({ name, confidence }) {
+  return element("div", { className: "guess" },
+    element("span", {}, name), element("progress", { value: confidence }), element("span", {}, `${Math.floor(100 * confidence)}%`));
+}
+
+function describeLink(node, link, open, onJump) {
+  const other = link.a === node ? link.b : link.a;
+  const relation = link.kind === "shortcut" ? "Proved shortcut to" : !link.inTree ? "Friend" : other === node.parent ? "Parent" : "Child";
+  return element("details", { open },
+    element("summary", {}, `${relation} ${titleOf(other)}`),
+    element("p", {}, `${link.why.observation} ${link.why.rule}`),
+    element("p", {}, jumpButton(other, onJump)));
+}

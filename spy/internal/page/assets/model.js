@@ -1,0 +1,80 @@
+// The nodes and links to show: one tree of the picture, with the truth merged in if given.
+
+class Model {
+  // nodes lists parents before their children.
+  nodes = [];
+  links = [];
+  byCoordinate = new Map();
+
+  constructor(tree, truth) {
+    const explain = ([observation, rule]) => ({ observation: tree.texts[observation], rule: tree.texts[rule] });
+    for (const known of tree.nodes) {
+      const node = this.add(this.nodes[known.parent], known.element);
+      const look = known.named ? "named" : known.weak ? "weak" : known.kind;
+      Object.assign(node, { look, name: known.name, id: known.id, guesses: known.guesses ?? [], why: explain(known.why) });
+    }
+    tree.nodes.forEach((known, i) => (this.nodes[i].witness = this.nodes[known.witness]));
+    for (const known of tree.links) {
+      const [a, b] = [this.nodes[known.a], this.nodes[known.b]];
+      const link = { a, b, kind: known.kind, inTree: b.parent === a, why: explain(known.why) };
+      for (const list of [this.links, a.links, b.links]) list.push(link);
+    }
+    this.hasTruth = Boolean(truth);
+    if (truth) this.addTruth(truth);
+  }
+
+  add(parent, last) {
+    const coordinate = parent?.parent ? `${parent.coordinate}.${last}` : last;
+    const node = { parent, last, coordinate, depth: parent ? parent.depth + 1 : 0, look: "hidden", children: [], links: [], guesses: [] };
+    parent?.children.push(node);
+    this.nodes.push(node);
+    this.byCoordinate.set(coordinate, node);
+    return node;
+  }
+
+  addTruth(members) {
+    const reach = (coordinate) => {
+      const dot = coordinate.lastIndexOf(".");
+      return this.byCoordinate.get(coordinate) ??
+        this.add(coordinate ? reach(coordinate.slice(0, Math.max(dot, 0))) : undefined, coordinate.slice(dot + 1));
+    };
+    for (const member of members) {
+      for (const coordinate of member.coordinates ?? []) reach(coordinate).trueName = member.name;
+    }
+  }
+
+  // search puts exact matches first.
+  search(query, limit) {
+    const wanted = query.trim().toLowerCase();
+    const asCoordinate = wanted.replace(/[()\s…]/g, "").replaceAll(",", ".");
+    const exact = [], partial = [];
+    for (const node of wanted ? this.nodes : []) {
+      const names = [node.name, node.guesses[0]?.name, node.trueName].filter(Boolean).map((name) => name.toLowerCase());
+      if (names.includes(wanted) || node.coordinate === asCoordinate || node.id === query.trim() || (wanted === "root" && !node.parent)) {
+        exact.push(node);
+      } else if (names.some((name) => name.includes(wanted)) ||
+        (asCoordinate && (node.coordinate.startsWith(asCoordinate) || shortElements(node).join(".").startsWith(asCoordinate)))) {
+        partial.push(node);
+      }
+      if (exact.length >= limit) break;
+    }
+    return exact.concat(partial).slice(0, limit);
+  }
+}
+
+const isRandom = (text) => text.length === 32;
+
+function shortElements(node) {
+  return node.parent ? node.coordinate.split(".").map((text) => (isRandom(text) ? text.slice(0, 4) : text)) : [];
+}
+
+// nameOf is what the spies would call a node, or "" if they have only its coordinate.
+function nameOf(node) {
+  return node.name ?? (node.look === "named" ? `${node.guesses[0].name}?` : "");
+}
+
+function titleOf(node) {
+  if (node.look === "hidden" && node.trueName) return node.trueName;
+  const cut = isRandom(node.last) ? "…" : "";
+  return nameOf(node) || (node.parent ? `(${shortElements(node).map((text) => text + cut).join(", ")})` : "The root");
+}
