@@ -50,6 +50,7 @@ func newRootCommand() *cobra.Command {
 	)
 	root.AddCommand(
 		newTestnetCommand(),
+		newAnalyzerCommand(),
 		newVersionCommand(),
 	)
 	return root

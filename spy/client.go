@@ -1,0 +1,98 @@
+package spy
+
+import (
+	"bytes"
+	"cmp"
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"net/http"
+	"net/url"
+
+	"github.com/hedgerow-net/hedgerow/spy/knowledge"
+)
+
+// Client calls an analyzer's API. Its methods are those of Analyzer.
+type Client struct {
+	// HTTP makes the requests. Replace it to trust a private certificate.
+	HTTP *http.Client
+
+	base  *url.URL
+	token string
+}
+
+// NewClient makes a client for the analyzer at a URL, which may have a path.
+func NewClient(analyzer, token string) (*Client, error) {
+	base, err := url.Parse(analyzer)
+	if err != nil || base.Host == "" || base.Scheme != "http" && base.Scheme != "https" {
+		return nil, fmt.Errorf("%q is not an analyzer's URL; write it like http://127.0.0.1:7400", analyzer)
+	}
+	return &Client{HTTP: http.DefaultClient, base: base, token: token}, nil
+}
+
+// Knowledge is Analyzer.Knowledge.
+func (c *Client) Knowledge(ctx context.Context) (k *knowledge.Knowledge, err error) {
+	err = c.call(ctx, http.MethodGet, "knowledge", nil, func(body io.Reader) (err error) {
+		k, err = knowledge.Read(body)
+		return err
+	})
+	return k, err
+}
+
+// Status returns the latest analysis in brief, without waiting for a new one.
+func (c *Client) Status(ctx context.Context) (status Status, err error) {
+	err = c.call(ctx, http.MethodGet, "status", nil, into(&status))
+	return status, err
+}
+
+// Sync is Analyzer.Sync.
+func (c *Client) Sync(ctx context.Context) error {
+	return c.call(ctx, http.MethodPost, "sync", nil, nil)
+}
+
+// WaitProbed is Analyzer.WaitProbed.
+func (c *Client) WaitProbed(ctx context.Context) error {
+	return c.call(ctx, http.MethodPost, "wait-probed", nil, nil)
+}
+
+// DiscardTraffic is Analyzer.DiscardTraffic.
+func (c *Client) DiscardTraffic(ctx context.Context) error {
+	return c.call(ctx, http.MethodPost, "discard-traffic", nil, nil)
+}
+
+func into[T any](value *T) func(io.Reader) error {
+	return func(body io.Reader) error { return json.NewDecoder(body).Decode(value) }
+}
+
+func (c *Client) call(ctx context.Context, method, path string, body []byte, read func(io.Reader) error) error {
+	request, err := http.NewRequestWithContext(ctx, method, c.base.JoinPath(api, path).String(), bytes.NewReader(body))
+	if err != nil {
+		return err
+	}
+	if body != nil {
+		request.Header.Set("Content-Type", "application/json")
+	}
+	if c.token != "" {
+		request.Header.Set("Authorization", "Bearer "+c.token)
+	}
+	response, err := c.HTTP.Do(request)
+	if err != nil {
+		return fmt.Errorf("cannot reach the analyzer at %s: %w", c.base.Redacted(), cmp.Or(errors.Unwrap(err), err))
+	}
+	defer response.Body.Close()
+	const maxErrorBytes = 4096
+	if response.StatusCode >= http.StatusMultipleChoices {
+		answer := errorBody{response.Status}
+		_ = json.NewDecoder(io.LimitReader(response.Body, maxErrorBytes)).Decode(&answer) // a proxy's answer need not be ours
+		return statusError{response.StatusCode, fmt.Errorf("the analyzer at %s answers: %s", c.base.Redacted(), answer.Error)}
+	}
+	if read != nil {
+		if err := read(response.Body); err != nil {
+			return fmt.Errorf("cannot read the answer from %s: %w", c.base.Redacted(), err)
+		}
+	}
+	_, _ = io.CopyN(io.Discard, response.Body, maxErrorBytes) // so that the connection is used again
+	return nil
+}
