@@ -17,7 +17,7 @@ const Decoy graph.Node = -2
 // elements are the very ones that daemons derive. Enumerated indexes depend on
 // timing in a live network, and are a uniform shuffle here as there.
 type Embedding struct {
-	tree    *Tree
+	*Tree
 	scheme  embed.Scheme
 	decoys  int
 	rootKey embed.RootKey
@@ -32,7 +32,7 @@ type Embedding struct {
 func (t *Tree) Embed(scheme embed.Scheme, decoys int) *Embedding {
 	root := t.members[0]
 	e := &Embedding{
-		tree: t, scheme: scheme, decoys: decoys,
+		Tree: t, scheme: scheme, decoys: decoys,
 		coordinates: map[graph.Node]embed.Coordinate{root: {}},
 		seats:       map[graph.Node][]graph.Node{},
 	}
@@ -47,13 +47,13 @@ func (t *Tree) Embed(scheme embed.Scheme, decoys int) *Embedding {
 // Places returns a node's coordinates: one as a rule, one per friend for a leaf
 // spy, none if it is stranded.
 func (e *Embedding) Places(n graph.Node) []embed.Coordinate {
-	if e.tree.IsMember(n) {
+	if e.IsMember(n) {
 		return []embed.Coordinate{e.coordinate(n)}
 	}
 	var places []embed.Coordinate
-	if e.tree.IsLeaf(n) {
-		for _, friend := range e.tree.graph.Friends(n) {
-			if e.tree.IsMember(friend) {
+	if e.IsLeaf(n) {
+		for _, friend := range e.graph.Friends(n) {
+			if e.IsMember(friend) {
 				places = append(places, e.below(friend, n))
 			}
 		}
@@ -63,7 +63,7 @@ func (e *Embedding) Places(n graph.Node) []embed.Coordinate {
 
 // Decoys returns the coordinates of a node's phantom children.
 func (e *Embedding) Decoys(n graph.Node) []embed.Coordinate {
-	if e.decoys == 0 || e.scheme == embed.Random || !e.tree.IsMember(n) {
+	if e.decoys == 0 || e.scheme == embed.Random || !e.IsMember(n) {
 		return nil
 	}
 	var decoys []embed.Coordinate
@@ -77,9 +77,9 @@ func (e *Embedding) Decoys(n graph.Node) []embed.Coordinate {
 
 // Holder returns the node at a coordinate, Decoy or None.
 func (e *Embedding) Holder(c embed.Coordinate) graph.Node {
-	holder := e.tree.members[0]
+	holder := e.members[0]
 	for depth := range c.Depth() {
-		if holder < 0 || !e.tree.IsMember(holder) {
+		if holder < 0 || !e.IsMember(holder) {
 			return None
 		}
 		holder = e.childAt(holder, c.Prefix(depth+1))
@@ -94,31 +94,28 @@ func (e *Embedding) childAt(parent graph.Node, c embed.Coordinate) graph.Node {
 		}
 		return None
 	}
-	for _, friend := range e.tree.graph.Friends(parent) {
-		if !e.tree.IsChild(friend, parent) {
+	for _, friend := range e.graph.Friends(parent) {
+		if !e.IsChild(friend, parent) {
 			continue
 		}
-		if e.tree.IsLeaf(friend) && e.below(parent, friend) == c || e.tree.IsMember(friend) && e.coordinate(friend) == c {
+		if e.IsLeaf(friend) && e.below(parent, friend) == c || e.IsMember(friend) && e.coordinate(friend) == c {
 			return friend
 		}
 	}
 	return None
 }
 
-// Stranded counts the nodes that have no place.
-func (e *Embedding) Stranded() int { return e.tree.Stranded() }
-
 func (e *Embedding) coordinate(member graph.Node) embed.Coordinate {
 	c, known := e.coordinates[member]
 	if !known {
-		c = e.below(e.tree.Parent(member), member)
+		c = e.below(e.Parent(member), member)
 		e.coordinates[member] = c
 	}
 	return c
 }
 
 func (e *Embedding) below(parent, child graph.Node) embed.Coordinate {
-	above, secrets := e.coordinate(parent), e.tree.secrets
+	above, secrets := e.coordinate(parent), e.secrets
 	if e.scheme == embed.Random {
 		return above.Child(secrets.Of(child).Element(secrets.tree, embed.Position{Root: e.rootKey, Coordinate: above}))
 	}
@@ -130,8 +127,8 @@ func (e *Embedding) children(parent graph.Node) []graph.Node {
 	if known {
 		return seats
 	}
-	for _, friend := range e.tree.graph.Friends(parent) {
-		if e.tree.IsChild(friend, parent) {
+	for _, friend := range e.graph.Friends(parent) {
+		if e.IsChild(friend, parent) {
 			seats = append(seats, friend)
 		}
 	}

@@ -10,22 +10,20 @@ import (
 
 // Outcome is the settled tree under the pinned root.
 type Outcome struct {
-	// Messages counts the tree messages that it took.
-	Messages int
-
 	places   [][]embed.Coordinate
 	decoys   [][]embed.Coordinate
 	holders  map[embed.Coordinate]graph.Node
+	leaves   []graph.Node
 	stranded int
 }
 
 func (s *simulation) outcome() *Outcome {
 	nodes := len(s.machines)
 	o := &Outcome{
-		Messages: s.sent,
-		places:   make([][]embed.Coordinate, nodes),
-		decoys:   make([][]embed.Coordinate, nodes),
-		holders:  make(map[embed.Coordinate]graph.Node, nodes),
+		leaves:  slices.DeleteFunc(slices.Clone(s.Leaves), func(n graph.Node) bool { return n == s.Root }),
+		places:  make([][]embed.Coordinate, nodes),
+		decoys:  make([][]embed.Coordinate, nodes),
+		holders: make(map[embed.Coordinate]graph.Node, nodes),
 	}
 	top, _ := s.machines[s.Root].Position()
 	for n := range graph.Node(nodes) {
@@ -60,6 +58,20 @@ func (o *Outcome) Holder(c embed.Coordinate) graph.Node {
 		return n
 	}
 	return model.None
+}
+
+// IsMember reports whether n offers a place to its friends.
+func (o *Outcome) IsMember(n graph.Node) bool {
+	_, isLeaf := slices.BinarySearch(o.leaves, n)
+	return !isLeaf && len(o.places[n]) > 0
+}
+
+// Parent returns a member's parent, or model.None.
+func (o *Outcome) Parent(n graph.Node) graph.Node {
+	if !o.IsMember(n) || o.places[n][0].Depth() == 0 {
+		return model.None
+	}
+	return o.Holder(o.places[n][0].Parent())
 }
 
 // Stranded counts the nodes that have no place.

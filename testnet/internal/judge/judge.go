@@ -1,0 +1,98 @@
+// Package judge compares the spies' knowledge with the truth, for testnets and
+// studies alike.
+package judge
+
+import (
+	"github.com/hedgerow-net/hedgerow/embed"
+	"github.com/hedgerow-net/hedgerow/spy/knowledge"
+	"github.com/hedgerow-net/hedgerow/testnet/graph"
+	"github.com/hedgerow-net/hedgerow/testnet/internal/model"
+)
+
+// Truth is the network as it really is.
+type Truth struct {
+	// Graph holds the working links.
+	Graph *graph.Graph
+	// Holder returns the node at a coordinate of a known tree, model.Decoy or model.None.
+	Holder func(*knowledge.Tree, embed.Coordinate) graph.Node
+}
+
+// Verdict counts what is wrong and what is right.
+type Verdict struct {
+	// These are summed over all trees.
+	FalseNodes, FalseLinks, FalseAbsences int
+	// These are pseudonyms of the first tree.
+	Decoys, Named, NamedCorrectly int
+	// These are distinct over all trees: the members behind the pseudonyms, the
+	// names given, and the members who got their own.
+	People, PeopleNamed, PeopleNamedCorrectly int
+}
+
+// Judge checks every claim. A decoy and the link to its parent are not false:
+// the protocol did announce them.
+func (t Truth) Judge(k *knowledge.Knowledge) Verdict {
+	j := judgement{Truth: t, people: map[graph.Node]bool{}, names: map[string]bool{}, exposed: map[graph.Node]bool{}}
+	for _, tree := range k.Trees() {
+		holders := make(map[embed.Coordinate]graph.Node, len(tree.Nodes))
+		for _, node := range tree.Nodes {
+			holders[node.Coordinate] = t.Holder(&tree, node.Coordinate)
+			j.node(node, holders[node.Coordinate], tree.Number == 0)
+		}
+		j.pairs(&tree, holders)
+	}
+	j.People, j.PeopleNamed, j.PeopleNamedCorrectly = len(j.people), len(j.names), len(j.exposed)
+	return j.Verdict
+}
+
+type judgement struct {
+	Truth
+	Verdict
+	people, exposed map[graph.Node]bool
+	names           map[string]bool
+}
+
+func (j *judgement) node(node knowledge.Node, holder graph.Node, firstTree bool) {
+	isCalled := func(name string) bool { return holder >= 0 && j.Graph.Name(holder) == name }
+	switch {
+	case holder == model.None, node.Kind != knowledge.Pseudonym && !isCalled(node.Name):
+		j.FalseNodes++
+	case node.Kind != knowledge.Pseudonym:
+	case holder != model.Decoy:
+		j.people[holder] = true
+	case firstTree:
+		j.Decoys++
+	}
+	name, named := node.Named()
+	if !named {
+		return
+	}
+	j.names[name] = true
+	if firstTree {
+		j.Named++
+	}
+	if isCalled(name) {
+		j.exposed[holder] = true
+		if firstTree {
+			j.NamedCorrectly++
+		}
+	}
+}
+
+func (j *judgement) pairs(tree *knowledge.Tree, holders map[embed.Coordinate]graph.Node) {
+	linked := func(a, b embed.Coordinate) bool {
+		one, knownA := holders[a]
+		other, knownB := holders[b]
+		return knownA && knownB && one >= 0 && other >= 0 && j.Graph.Linked(one, other)
+	}
+	for _, link := range tree.Links {
+		toDecoy := holders[link.B] == model.Decoy && link.B.Parent() == link.A
+		if !toDecoy && !linked(link.A, link.B) {
+			j.FalseLinks++
+		}
+	}
+	for _, pair := range tree.Absent {
+		if linked(pair.A, pair.B) {
+			j.FalseAbsences++
+		}
+	}
+}
