@@ -51,6 +51,7 @@ func newRootCommand() *cobra.Command {
 	root.AddCommand(
 		newTestnetCommand(),
 		newAnalyzerCommand(),
+		newStudyCommand(),
 		newVersionCommand(),
 	)
 	return root

@@ -35,6 +35,8 @@ type embedding interface {
 	Places(graph.Node) []embed.Coordinate
 	Decoys(graph.Node) []embed.Coordinate
 	Holder(embed.Coordinate) graph.Node
+	IsMember(graph.Node) bool
+	Parent(graph.Node) graph.Node
 	Stranded() int
 }
 

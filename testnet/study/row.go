@@ -24,6 +24,8 @@ type Row struct {
 	StrandedMean      float64 `json:"stranded_mean"`
 	*DecoyMeasures
 	*PeopleMeasures
+	*NamingMeasures
+	*DeliveryMeasures
 }
 
 // DecoyMeasures say how many of PseudonymsAllMean are phantoms.
@@ -42,6 +44,33 @@ type PeopleMeasures struct {
 	PeopleAtMostMean  float64 `json:"people_at_most_mean"`
 }
 
+// NamingMeasures say how many pseudonyms got a name with confidence.
+type NamingMeasures struct {
+	NamedMean          float64 `json:"named_mean"`
+	NamedCI99          float64 `json:"named_ci99"`
+	NamedCorrectlyMean float64 `json:"named_correctly_mean"`
+	// NamedShare is of PseudonymsAllMean, and NamingPrecision is of NamedMean.
+	NamedShare      float64 `json:"named_share"`
+	NamingPrecision float64 `json:"naming_precision"`
+	// These count distinct names over all trees.
+	PeopleNamedMean          float64 `json:"people_named_mean"`
+	PeopleNamedCorrectlyMean float64 `json:"people_named_correctly_mean"`
+}
+
+// DeliveryMeasures are shares of messages between working members that arrive
+// in at least one tree, sent to addresses from before a failure.
+type DeliveryMeasures struct {
+	// The failed nodes keep their places and silently drop packets.
+	DeliveredDropMean float64 `json:"delivered_drop_mean"`
+	DeliveredDropCI99 float64 `json:"delivered_drop_ci99"`
+	// The failed nodes are gone and the trees repaired. That shifts enumerated
+	// indexes by timing, so this is for random coordinates under either scheme.
+	DeliveredCrashMean float64 `json:"delivered_crash_mean"`
+	DeliveredCrashCI99 float64 `json:"delivered_crash_ci99"`
+	// ConnectedMean is the ceiling: the share that any path of working nodes joins.
+	ConnectedMean float64 `json:"connected_mean"`
+}
+
 func (e *experiment) summarize(cell Setting, samples []sample) Row {
 	estimate := func(measure func(*sample) int) (mean, ci99 float64) {
 		values := make([]float64, len(samples))
@@ -55,14 +84,34 @@ func (e *experiment) summarize(cell Setting, samples []sample) Row {
 	row.PseudonymsAllMean, row.PseudonymsAllCI99 = estimate(func(s *sample) int { return s.pseudonymsAll })
 	row.StrandedMean, _ = estimate(func(s *sample) int { return s.stranded })
 	if slices.Max(e.design.Decoys) > 0 {
-		decoys, _ := estimate(func(s *sample) int { return s.decoys })
+		decoys, _ := estimate(func(s *sample) int { return s.Decoys })
 		row.DecoyMeasures = &DecoyMeasures{decoys, 1 - ratio(decoys, row.PseudonymsAllMean)}
 	}
 	if slices.Max(e.design.Trees) > 1 {
 		row.PeopleMeasures = &PeopleMeasures{}
 		row.PeopleAtLeastMean, _ = estimate(func(s *sample) int { return s.peopleAtLeast })
-		row.PeopleMean, row.PeopleCI99 = estimate(func(s *sample) int { return s.people })
+		row.PeopleMean, row.PeopleCI99 = estimate(func(s *sample) int { return s.People })
 		row.PeopleAtMostMean, _ = estimate(func(s *sample) int { return s.peopleAtMost })
+	}
+	if e.design.names() {
+		m := &NamingMeasures{}
+		m.NamedMean, m.NamedCI99 = estimate(func(s *sample) int { return s.Named })
+		m.NamedCorrectlyMean, _ = estimate(func(s *sample) int { return s.NamedCorrectly })
+		m.PeopleNamedMean, _ = estimate(func(s *sample) int { return s.PeopleNamed })
+		m.PeopleNamedCorrectlyMean, _ = estimate(func(s *sample) int { return s.PeopleNamedCorrectly })
+		m.NamedShare, m.NamingPrecision = ratio(m.NamedMean, row.PseudonymsAllMean), ratio(m.NamedCorrectlyMean, m.NamedMean)
+		row.NamingMeasures = m
+	}
+	if e.design.Fail > 0 {
+		share := func(measure func(*sample) int) (mean, ci99 float64) {
+			mean, ci99 = estimate(measure)
+			return mean / messagesPerRun, ci99 / messagesPerRun
+		}
+		m := &DeliveryMeasures{}
+		m.DeliveredDropMean, m.DeliveredDropCI99 = share(func(s *sample) int { return s.delivery.pastDroppers })
+		m.DeliveredCrashMean, m.DeliveredCrashCI99 = share(func(s *sample) int { return s.delivery.afterCrash })
+		m.ConnectedMean, _ = share(func(s *sample) int { return s.delivery.connected })
+		row.DeliveryMeasures = m
 	}
 	return row
 }

@@ -2,21 +2,23 @@ package study
 
 import (
 	"context"
-	"fmt"
 	"slices"
 
 	"github.com/hedgerow-net/hedgerow/spy/infer"
 	"github.com/hedgerow-net/hedgerow/testnet"
 	"github.com/hedgerow-net/hedgerow/testnet/graph"
 	"github.com/hedgerow-net/hedgerow/testnet/internal/draw"
+	"github.com/hedgerow-net/hedgerow/testnet/internal/judge"
 	"github.com/hedgerow-net/hedgerow/testnet/internal/model"
 )
 
 // sample is the result of one run of one cell. Counts are of the first tree
 // unless they are of people.
 type sample struct {
-	pseudonyms, pseudonymsAll, stranded, decoys int
-	peopleAtLeast, peopleAtMost, people         int
+	pseudonyms, pseudonymsAll, stranded int
+	peopleAtLeast, peopleAtMost         int
+	judge.Verdict
+	delivery delivery
 }
 
 // worker measures one run at a time, and reuses its memory.
@@ -43,6 +45,7 @@ type trial struct {
 	Setting
 	ring
 	seed     uint64
+	leaves   []graph.Node
 	trees    []embedding
 	inferred []infer.Tree
 }
@@ -52,12 +55,11 @@ func (w *worker) measure(ctx context.Context, cell Setting, run int) (sample, er
 		Setting: cell, ring: w.rings[cell.Compromised][run/w.design.Runs],
 		seed: draw.Repeat(w.design.Seed, run), inferred: w.inferred[:cell.Trees],
 	}
-	var leaves []graph.Node
 	if cell.Behavior == testnet.Leaf {
-		leaves = t.spies
+		t.leaves = t.spies
 	}
 	for number := range cell.Trees {
-		tree, err := w.growers[number].settle(ctx, t.seed, leaves, labelling{cell.Scheme, cell.Decoys})
+		tree, err := w.growers[number].settle(ctx, t.seed, t.leaves, labelling{cell.Scheme, cell.Decoys})
 		if err != nil {
 			return sample{}, err
 		}
@@ -67,10 +69,19 @@ func (w *worker) measure(ctx context.Context, cell Setting, run int) (sample, er
 
 	counts := t.inferred[0].Count()
 	s := sample{pseudonyms: counts.Pseudonyms, pseudonymsAll: counts.PseudonymsAll, stranded: t.trees[0].Stranded()}
-	if len(w.growers) > 1 || slices.Max(w.design.Decoys) > 0 {
-		if err := t.countPeople(&s); err != nil {
+	for number := range t.inferred {
+		pseudonyms := t.inferred[number].Count().PseudonymsAll
+		s.peopleAtLeast, s.peopleAtMost = max(s.peopleAtLeast, pseudonyms), s.peopleAtMost+pseudonyms
+	}
+	// The paper's grid needs only counts, which cost far less than a list of nodes.
+	if len(w.growers) > 1 || slices.Max(w.design.Decoys) > 0 || w.design.names() {
+		var err error
+		if s.Verdict, err = w.judge(ctx, t); err != nil {
 			return sample{}, err
 		}
+	}
+	if w.design.Fail > 0 {
+		s.delivery = t.measureDelivery(w.Graph, w.design.Fail)
 	}
 	return s, nil
 }
@@ -91,26 +102,4 @@ func (r *ring) observe(tree embedding, inferred *infer.Tree) {
 			inferred.Add(c, infer.Decoy)
 		}
 	}
-}
-
-// countPeople looks up who is behind each pseudonym.
-func (t *trial) countPeople(s *sample) error {
-	people := map[graph.Node]bool{}
-	for number, tree := range t.trees {
-		pseudonyms := t.inferred[number].Count().PseudonymsAll
-		s.peopleAtLeast, s.peopleAtMost = max(s.peopleAtLeast, pseudonyms), s.peopleAtMost+pseudonyms
-		for _, node := range t.inferred[number].Nodes() {
-			switch holder := tree.Holder(node.Coordinate); {
-			case node.Identified():
-			case holder == model.None:
-				return fmt.Errorf("the inference put a node at %q, where there is none; please report the graph and the seed", node.Coordinate)
-			case holder != model.Decoy:
-				people[holder] = true
-			case number == 0:
-				s.decoys++
-			}
-		}
-	}
-	s.people = len(people)
-	return nil
 }

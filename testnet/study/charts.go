@@ -1,0 +1,160 @@
+package study
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/hedgerow-net/hedgerow/embed"
+	"github.com/hedgerow-net/hedgerow/testnet"
+	"github.com/hedgerow-net/hedgerow/testnet/internal/chart"
+)
+
+// charts draws what the design varies, by file name. Each chart holds the other
+// settings at their first value, and the number compromised at its last.
+func (r *Results) charts() map[string][]byte {
+	d := &r.Design
+	files := map[string][]byte{}
+	for _, scheme := range d.Schemes {
+		base := Setting{Scheme: scheme, Behavior: d.Behaviors[0], Compromised: d.Compromised[len(d.Compromised)-1], Trees: d.Trees[0]}
+		if scheme == embed.Enumerated {
+			base.Decoys = d.Decoys[0]
+		}
+		if len(d.Noise) > 0 {
+			base.Noise = d.Noise[0]
+		}
+		suffix := "-" + scheme.String() + ".svg"
+		files["pseudonyms"+suffix] = r.pseudonymChart(base)
+		if len(d.Noise) > 1 {
+			files["naming"+suffix] = r.namingChart(base)
+		}
+		if len(d.Trees) > 1 {
+			files["people"+suffix] = r.peopleChart(base)
+		}
+		if d.Fail > 0 {
+			files["delivery"+suffix] = r.deliveryChart(base)
+		}
+		if len(d.Decoys) > 1 && scheme == embed.Enumerated {
+			files["decoys.svg"] = r.decoyChart(base)
+		}
+	}
+	return files
+}
+
+// curve is one measure along a chart's horizontal axis.
+type curve struct {
+	name  string
+	point func(Row) chart.Point
+}
+
+// plot gives the chart a series for each graph and curve, along the values of one setting.
+func plot[T any](r *Results, c *chart.Chart, base Setting, values []T, field func(*Setting) *T, curves ...curve) *chart.Chart {
+	for _, value := range values {
+		c.X = append(c.X, fmt.Sprint(value))
+	}
+	var graphs []string
+	for _, row := range r.Rows {
+		graphs = append(graphs, row.Graph)
+	}
+	graphs = slices.Compact(graphs)
+	for _, graph := range graphs {
+		for _, curve := range curves {
+			series := chart.Series{Name: graph + ": " + curve.name}
+			if curve.name == "" {
+				series.Name = graph
+			} else if len(graphs) == 1 {
+				series.Name = curve.name
+			}
+			for _, cell := range vary([]Setting{base}, values, field) {
+				series.Points = append(series.Points, curve.point(r.row(graph, cell)))
+			}
+			c.Series = append(c.Series, series)
+		}
+	}
+	return c
+}
+
+func (r *Results) row(graph string, cell Setting) Row {
+	return r.Rows[slices.IndexFunc(r.Rows, func(row Row) bool { return row.Graph == graph && row.Setting == cell })]
+}
+
+func (r *Results) subtitle(base Setting) string {
+	subtitle := fmt.Sprintf("%s coordinates, %d compromised, %s spies, %d runs", base.Scheme, base.Compromised, base.Behavior, r.Rows[0].Runs)
+	if first := r.Rows[0].Graph; first == r.Rows[len(r.Rows)-1].Graph {
+		subtitle = first + ": " + subtitle
+	}
+	return subtitle
+}
+
+func (r *Results) pseudonymChart(base Setting) []byte {
+	c := &chart.Chart{
+		Title:    fmt.Sprintf("Pseudonyms inferred under %s coordinates", base.Scheme),
+		Subtitle: fmt.Sprintf("Means of %d runs with %s spies. Whiskers: 99%% intervals.", r.Rows[0].Runs, base.Behavior),
+		XLabel:   "compromised nodes", YLabel: "pseudonyms",
+	}
+	both := len(r.Design.Behaviors) > 1
+	if both {
+		base.Behavior = testnet.Honest
+		c.Subtitle = fmt.Sprintf("Means of %d runs. Solid: honest spies, with 99%% intervals. Pale top or white notch: leaf spies.", r.Rows[0].Runs)
+	}
+	return plot(r, c, base, r.Design.Compromised, func(s *Setting) *int { return &s.Compromised }, curve{"", func(row Row) chart.Point {
+		point := chart.Point{Y: row.PseudonymsMean, Interval: row.PseudonymsCI99}
+		if both {
+			row.Behavior = testnet.Leaf
+			point.Light = r.row(row.Graph, row.Setting).PseudonymsMean
+		}
+		return point
+	}}).Bars()
+}
+
+var namingCurves = []curve{
+	{"pseudonyms named", func(row Row) chart.Point {
+		return chart.Point{Y: row.NamedShare, Interval: ratio(row.NamedCI99, row.PseudonymsAllMean)}
+	}},
+	{"names that are right", func(row Row) chart.Point { return chart.Point{Y: row.NamingPrecision} }},
+}
+
+func (r *Results) namingChart(base Setting) []byte {
+	c := &chart.Chart{
+		Title: "Naming pseudonyms from a public graph", Subtitle: r.subtitle(base),
+		XLabel: "share of links missing from the public graph", Percent: true,
+	}
+	return plot(r, c, base, r.Design.Noise, func(s *Setting) *float64 { return &s.Noise }, namingCurves...).Lines()
+}
+
+func (r *Results) peopleChart(base Setting) []byte {
+	c := &chart.Chart{Title: "People behind the pseudonyms of parallel trees", Subtitle: r.subtitle(base), XLabel: "trees", YLabel: "people"}
+	curves := []curve{
+		{"upper bound", func(row Row) chart.Point { return chart.Point{Y: row.PeopleAtMostMean} }},
+		{"true number", func(row Row) chart.Point { return chart.Point{Y: row.PeopleMean, Interval: row.PeopleCI99} }},
+		{"lower bound", func(row Row) chart.Point { return chart.Point{Y: row.PeopleAtLeastMean} }},
+	}
+	if r.Rows[0].NamingMeasures != nil {
+		curves = append(curves, curve{"named correctly", func(row Row) chart.Point { return chart.Point{Y: row.PeopleNamedCorrectlyMean} }})
+	}
+	return plot(r, c, base, r.Design.Trees, func(s *Setting) *int { return &s.Trees }, curves...).Lines()
+}
+
+func (r *Results) deliveryChart(base Setting) []byte {
+	c := &chart.Chart{
+		Title:    fmt.Sprintf("Delivery to old addresses after %.4g%% of nodes fail", 100*r.Design.Fail),
+		Subtitle: r.subtitle(base), XLabel: "trees", YLabel: "messages delivered", Percent: true,
+	}
+	return plot(r, c, base, r.Design.Trees, func(s *Setting) *int { return &s.Trees },
+		curve{"they drop packets", func(row Row) chart.Point {
+			return chart.Point{Y: row.DeliveredDropMean, Interval: row.DeliveredDropCI99}
+		}},
+		curve{"they crash", func(row Row) chart.Point {
+			return chart.Point{Y: row.DeliveredCrashMean, Interval: row.DeliveredCrashCI99}
+		}},
+		curve{"a path still exists", func(row Row) chart.Point { return chart.Point{Y: row.ConnectedMean} }},
+	).Lines()
+}
+
+func (r *Results) decoyChart(base Setting) []byte {
+	c := &chart.Chart{Title: "What decoy children do to the analyzer", Subtitle: r.subtitle(base), XLabel: "decoys for each parent", Percent: true}
+	curves := []curve{{"pseudonyms that are members", func(row Row) chart.Point { return chart.Point{Y: row.Precision} }}}
+	if r.Rows[0].NamingMeasures != nil {
+		curves = append(curves, namingCurves...)
+	}
+	return plot(r, c, base, r.Design.Decoys, func(s *Setting) *int { return &s.Decoys }, curves...).Lines()
+}
