@@ -16,6 +16,7 @@ import (
 	"github.com/hedgerow-net/hedgerow/spy/internal/store"
 	"github.com/hedgerow-net/hedgerow/spy/internal/wire"
 	"github.com/hedgerow-net/hedgerow/spy/knowledge"
+	"github.com/hedgerow-net/hedgerow/spy/naming"
 )
 
 // Defaults of AnalyzerConfig.
@@ -40,6 +41,9 @@ type AnalyzerConfig struct {
 	Lease time.Duration
 	// TrafficWindow is the age at which a sighting stops being evidence.
 	TrafficWindow time.Duration
+	// Auxiliary is a public social graph, from which pseudonyms are named. It
+	// must know the spies and their friends by the names that the spies report.
+	Auxiliary naming.Graph
 	// Logger defaults to none.
 	Logger *slog.Logger
 }
@@ -61,6 +65,7 @@ type Analyzer struct {
 	syncWanted atomic.Int64          // a wire.Time
 
 	analyzing chan struct{} // a lock that can be given up on
+	namer     namer
 	latest    atomic.Pointer[findings]
 
 	stop context.CancelFunc
@@ -74,12 +79,13 @@ func OpenAnalyzer(config AnalyzerConfig) (*Analyzer, error) {
 	}
 	config.Lease = cmp.Or(config.Lease, DefaultLease)
 	config.TrafficWindow = cmp.Or(config.TrafficWindow, DefaultTrafficWindow)
-	config.Logger = cmp.Or(config.Logger, slog.New(slog.DiscardHandler))
+	config.Logger = orDiscard(config.Logger)
 	db, err := store.Open(config.Path)
 	if err != nil {
 		return nil, err
 	}
 	a := &Analyzer{config: config, instance: rand.Text(), store: db, analyzing: make(chan struct{}, 1), done: make(chan struct{})}
+	a.namer = namer{public: config.Auxiliary, log: config.Logger}
 	a.metrics = newAnalyzerMetrics(a.latest.Load)
 	a.handler = a.routes()
 
@@ -100,6 +106,8 @@ func OpenAnalyzer(config AnalyzerConfig) (*Analyzer, error) {
 	go a.keepCurrent(ctx)
 	return a, nil
 }
+
+func orDiscard(log *slog.Logger) *slog.Logger { return cmp.Or(log, slog.New(slog.DiscardHandler)) }
 
 // Close closes the database. Stop serving first.
 func (a *Analyzer) Close() error {

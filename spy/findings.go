@@ -66,6 +66,9 @@ func (a *Analyzer) current(ctx context.Context) (*findings, error) {
 		}
 		return err
 	})
+	if err == nil {
+		err = a.namer.name(ctx, &f.Summary)
+	}
 	if err != nil {
 		return nil, err
 	}

@@ -3,12 +3,14 @@ package spy
 import (
 	"cmp"
 	"context"
+	"log/slog"
 	"time"
 
 	"github.com/hedgerow-net/hedgerow/spy/internal/analysis"
 	"github.com/hedgerow-net/hedgerow/spy/internal/store"
 	"github.com/hedgerow-net/hedgerow/spy/internal/wire"
 	"github.com/hedgerow-net/hedgerow/spy/knowledge"
+	"github.com/hedgerow-net/hedgerow/spy/naming"
 )
 
 // ReplayConfig says what to analyze again.
@@ -17,8 +19,10 @@ type ReplayConfig struct {
 	Path string
 	// At is the moment of interest. The default is that of the last report.
 	At time.Time
-	// TrafficWindow is as in AnalyzerConfig.
+	// These are as in AnalyzerConfig.
 	TrafficWindow time.Duration
+	Auxiliary     naming.Graph
+	Logger        *slog.Logger
 }
 
 // Replay returns what the spies knew at a moment in a stored run.
@@ -46,6 +50,9 @@ func Replay(ctx context.Context, config ReplayConfig) (*knowledge.Knowledge, err
 		result, err = analysis.Analyze(db, analysis.Moment{Spies: analysis.Spies(runs, now), From: now.Add(-window), Until: until})
 		return err
 	})
+	if err == nil {
+		err = (&namer{public: config.Auxiliary, log: orDiscard(config.Logger)}).name(ctx, &result.Summary)
+	}
 	if err != nil {
 		return nil, err
 	}

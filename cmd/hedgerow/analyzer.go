@@ -13,12 +13,14 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/hedgerow-net/hedgerow/spy"
+	"github.com/hedgerow-net/hedgerow/spy/naming"
 )
 
 const defaultAnalyzerDatabase = "analyzer.db"
 
 type analyzerFlags struct {
 	config                   spy.AnalyzerConfig
+	analysis                 *analysisFlags
 	listen                   string
 	tokenFile, readTokenFile string
 	certFile, keyFile        string
@@ -48,14 +50,34 @@ a JSON API and Prometheus metrics. Started on an earlier run's file, it shows th
 	flags.StringVar(&f.certFile, "tls-cert", "", "PEM certificate `file`, to serve HTTPS")
 	flags.StringVar(&f.keyFile, "tls-key", "", "PEM `file` with the certificate's key")
 	flags.DurationVar(&f.config.Lease, "lease", spy.DefaultLease, "silence after which a spy counts as gone")
-	addTrafficWindowFlag(cmd, &f.config.TrafficWindow)
+	f.analysis = addAnalysisFlags(cmd)
 	cmd.MarkFlagsRequiredTogether("tls-cert", "tls-key")
 	cmd.AddCommand(newAnalyzerExportCommand())
 	return cmd
 }
 
-func addTrafficWindowFlag(cmd *cobra.Command, window *time.Duration) {
-	cmd.Flags().DurationVar(window, "traffic-window", spy.DefaultTrafficWindow, "age at which a packet stops being evidence")
+// analysisFlags shape an analysis, live or of a stored run.
+type analysisFlags struct {
+	window    time.Duration
+	auxiliary string
+	graph     *graphFlags
+}
+
+func addAnalysisFlags(cmd *cobra.Command) *analysisFlags {
+	f := &analysisFlags{graph: addGraphFlags(cmd)}
+	cmd.Flags().DurationVar(&f.window, "traffic-window", spy.DefaultTrafficWindow, "age at which a packet stops being evidence")
+	cmd.Flags().StringVar(&f.auxiliary, "auxiliary", "", "public social `graph` from which to name the pseudonyms")
+	return f
+}
+
+func (f *analysisFlags) load(cmd *cobra.Command) (window time.Duration, public naming.Graph, err error) {
+	if f.window <= 0 {
+		return 0, nil, errors.New("--traffic-window must be positive, like 30m")
+	}
+	if f.auxiliary != "" {
+		public, _, err = f.graph.read(cmd, f.auxiliary)
+	}
+	return f.window, public, err
 }
 
 func (f *analyzerFlags) serve(cmd *cobra.Command) (err error) {
@@ -64,6 +86,9 @@ func (f *analyzerFlags) serve(cmd *cobra.Command) (err error) {
 	}
 	if f.config.Lease < 2*time.Second {
 		return errors.New("spies report each second, so --lease must be 2s or more")
+	}
+	if f.config.TrafficWindow, f.config.Auxiliary, err = f.analysis.load(cmd); err != nil {
+		return err
 	}
 	listener, scheme, err := f.openListener()
 	if err != nil {

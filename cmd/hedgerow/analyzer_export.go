@@ -2,6 +2,7 @@ package main
 
 import (
 	"fmt"
+	"log/slog"
 	"slices"
 	"strings"
 	"time"
@@ -13,9 +14,10 @@ import (
 
 func newAnalyzerExportCommand() *cobra.Command {
 	var (
-		config spy.ReplayConfig
-		at     string
-		tree   int
+		config   spy.ReplayConfig
+		analysis *analysisFlags
+		at       string
+		tree     int
 	)
 	formats := strings.Join(spy.Formats(), ", ")
 	cmd := &cobra.Command{
@@ -38,6 +40,10 @@ func newAnalyzerExportCommand() *cobra.Command {
 					return fmt.Errorf("--at %q is not a time; write it like 2026-03-01T12:00:00Z", at)
 				}
 			}
+			if config.TrafficWindow, config.Auxiliary, err = analysis.load(cmd); err != nil {
+				return err
+			}
+			config.Logger = slog.New(slog.NewTextHandler(cmd.ErrOrStderr(), nil))
 			k, err := spy.Replay(cmd.Context(), config)
 			if err != nil {
 				return err
@@ -48,6 +54,6 @@ func newAnalyzerExportCommand() *cobra.Command {
 	cmd.Flags().StringVar(&config.Path, "db", defaultAnalyzerDatabase, "the analyzer's SQLite `file`")
 	cmd.Flags().StringVar(&at, "at", "", "`time` of interest, in RFC 3339 (default: that of the last report)")
 	cmd.Flags().IntVar(&tree, "tree", 0, "which of the parallel trees to write as GraphML, DOT or CSV")
-	addTrafficWindowFlag(cmd, &config.TrafficWindow)
+	analysis = addAnalysisFlags(cmd)
 	return cmd
 }

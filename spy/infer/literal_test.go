@@ -5,6 +5,7 @@ import (
 	"testing"
 
 	"github.com/hedgerow-net/hedgerow/embed"
+	"github.com/hedgerow-net/hedgerow/spy/internal/toy"
 )
 
 type pair [2]int
@@ -34,7 +35,7 @@ func newLiteral(o *Overlay) *literal {
 			l.links[pairOf(place, friend)] = true
 		}
 	}
-	dummy := randomElement(1 << 21)
+	dummy := toy.Random(1 << 21)
 	for place, n := range o.nodes {
 		for c := n.Coordinate; !l.spy[place] && c.Depth() <= deepest; {
 			c = c.Child(dummy)

@@ -28,7 +28,7 @@ func eachWorld(worlds, maxSize int, check func(seed uint64, w *world, o *Overlay
 	for seed := range uint64(worlds) {
 		rng := rand.New(rand.NewPCG(seed, 2))
 		w := randomWorld(rng, 5+rng.IntN(maxSize-4), schemes[[]string{"enumerated", "random"}[seed%2]])
-		records := w.watch(3 * len(w.spy))
+		records := w.watch(3 * len(w.Spy))
 		check(seed, w, w.observe(records, seed%4 < 2), records)
 	}
 }
@@ -68,14 +68,14 @@ func TestNothingProvedIsFalse(t *testing.T) {
 			t.Fatalf("seed %d: a real trace was found inconsistent", seed)
 		}
 		for _, s := range proofs.Shortcuts {
-			if !w.linked(o.nodes[s.A].Coordinate, o.nodes[s.B].Coordinate) {
+			if !w.Linked(o.nodes[s.A].Coordinate, o.nodes[s.B].Coordinate) {
 				t.Fatalf("seed %d: false shortcut %+v", seed, s)
 			}
 		}
 		listed := map[pair]bool{}
 		for absence := range proofs.Absences.All() {
 			a, b, trace := absence.Forwarder, absence.Other, traces[absence.Trace]
-			if w.linked(o.nodes[a].Coordinate, o.nodes[b].Coordinate) || listed[pairOf(a, b)] {
+			if w.Linked(o.nodes[a].Coordinate, o.nodes[b].Coordinate) || listed[pairOf(a, b)] {
 				t.Fatalf("seed %d: absence %d-%d is false or repeated", seed, a, b)
 			}
 			listed[pairOf(a, b)] = true
@@ -96,7 +96,7 @@ func TestContradictionsProveNothing(t *testing.T) {
 	eachWorld(400, 30, func(seed uint64, w *world, o *Overlay, records []record) {
 		traces := o.traces(records)
 		for i := range len(traces) / 4 {
-			traces[i].Anchor = w.rng.IntN(len(o.nodes))
+			traces[i].Anchor = w.Rand.IntN(len(o.nodes))
 		}
 		proofs := o.Prove(traces)
 		shortcuts, absent := proofs.sets()

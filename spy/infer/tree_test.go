@@ -6,6 +6,7 @@ import (
 	"testing"
 
 	"github.com/hedgerow-net/hedgerow/embed"
+	"github.com/hedgerow-net/hedgerow/spy/internal/toy"
 )
 
 func at(t testing.TB, text string) embed.Coordinate {
@@ -47,13 +48,7 @@ func TestPaperExample(t *testing.T) {
 	}
 }
 
-// randomElement is the n-th of a fixed series of elements of the random scheme.
-func randomElement(n int) embed.Element {
-	secret := embed.Secret{byte(n), byte(n >> 8), byte(n >> 16)}
-	return secret.Element(0, embed.Position{})
-}
-
-func randomCoordinate(rng *rand.Rand, element func(int) embed.Element, depth, width int) embed.Coordinate {
+func randomCoordinate(rng *rand.Rand, element toy.Scheme, depth, width int) embed.Coordinate {
 	var c embed.Coordinate
 	for range rng.IntN(depth + 1) {
 		c = c.Child(element(rng.IntN(width)))
@@ -61,9 +56,7 @@ func randomCoordinate(rng *rand.Rand, element func(int) embed.Element, depth, wi
 	return c
 }
 
-func indexElement(n int) embed.Element { return embed.IndexElement(uint32(n)) }
-
-var schemes = map[string]func(int) embed.Element{"enumerated": indexElement, "random": randomElement}
+var schemes = map[string]toy.Scheme{"enumerated": toy.Enumerated, "random": toy.Random}
 
 // imply applies the paper's two rules one coordinate at a time.
 func imply(set map[embed.Coordinate]bool, c embed.Coordinate) {
@@ -91,7 +84,7 @@ func TestTreeAgreesWithTheRules(t *testing.T) {
 	}
 }
 
-func checkRandomTree(t *testing.T, tree *Tree, rng *rand.Rand, element func(int) embed.Element) {
+func checkRandomTree(t *testing.T, tree *Tree, rng *rand.Rand, element toy.Scheme) {
 	announced, all := map[embed.Coordinate]bool{}, map[embed.Coordinate]bool{}
 	var identified []embed.Coordinate
 	for range rng.IntN(12) {

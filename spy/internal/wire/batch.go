@@ -2,6 +2,7 @@
 package wire
 
 import (
+	"crypto/sha256"
 	"encoding/hex"
 	"encoding/json"
 	"errors"
@@ -100,6 +101,16 @@ type Sighting struct {
 
 // Digest identifies a packet at every hop.
 type Digest [16]byte
+
+// digestedBytes covers a sealed body's session and counter, which no two packets
+// share, so that a large packet costs a spy no more than a small one.
+const digestedBytes = 55
+
+// DigestOf returns the digest of a packet's sealed body.
+func DigestOf(body []byte) Digest {
+	sum := sha256.Sum256(body[:min(len(body), digestedBytes)])
+	return Digest(sum[:])
+}
 
 func (d Digest) String() string { return hex.EncodeToString(d[:]) }
 
