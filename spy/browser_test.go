@@ -11,11 +11,11 @@ import (
 	"strings"
 	"sync"
 	"testing"
-	"time"
 
 	"github.com/chromedp/cdproto/network"
 	"github.com/chromedp/cdproto/runtime"
 	"github.com/chromedp/chromedp"
+	"github.com/chromedp/chromedp/kb"
 
 	"github.com/hedgerow-net/hedgerow/internal/testenv"
 )
@@ -30,22 +30,22 @@ type browser struct {
 }
 
 func openBrowser(t testing.TB, url string) browser {
-	options := append(chromedp.DefaultExecAllocatorOptions[:], chromedp.NoSandbox, chromedp.WSURLReadTimeout(time.Minute),
+	options := append(chromedp.DefaultExecAllocatorOptions[:], chromedp.NoSandbox,
 		chromedp.ExecPath(testenv.Tool(t, "chromium", "chromium-browser", "google-chrome")),
 		chromedp.Flag("host-resolver-rules", "MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"))
 	ctx, stop := chromedp.NewExecAllocator(context.Background(), options...)
-	ctx, closeTab := chromedp.NewContext(ctx, chromedp.WithErrorf(func(string, ...any) {}))
+	ctx, closeTab := chromedp.NewContext(ctx)
 	var (
 		mu       sync.Mutex
 		problems []string
 	)
 	origin, _, _ := strings.Cut(url, "#")
-	chromedp.ListenTarget(ctx, func(event any) {
+	err := chromedp.Listen(ctx, func(event any) {
 		mu.Lock()
 		defer mu.Unlock()
 		switch e := event.(type) {
 		case *runtime.EventExceptionThrown:
-			problems = append(problems, e.ExceptionDetails.Error())
+			problems = append(problems, e.ExceptionDetails.Exception.Description)
 		case *network.EventRequestWillBeSent:
 			if !strings.HasPrefix(e.Request.URL, origin) && !strings.HasPrefix(e.Request.URL, "data:") {
 				problems = append(problems, "the page asked for "+e.Request.URL)
@@ -61,6 +61,7 @@ func openBrowser(t testing.TB, url string) browser {
 			t.Error(problem)
 		}
 	})
+	check(t, err)
 	b := browser{t, ctx}
 	b.do(chromedp.EmulateViewport(1440, 900), chromedp.Navigate(url))
 	return b
@@ -76,15 +77,19 @@ func openReport(t testing.TB, panels ...Panel) browser {
 	return b
 }
 
-func (b browser) do(actions ...chromedp.Action) {
+func (b browser) do(actions ...chromedp.Action[chromedp.Void]) {
 	b.t.Helper()
-	check(b.t, chromedp.Run(b.ctx, actions...))
+	check(b.t, chromedp.Do(b.ctx, actions...))
 }
 
-func evaluate[T any](b browser, script string) (result T) {
+func evaluate[T any](b browser, script string) T {
 	b.t.Helper()
-	b.do(chromedp.Evaluate(script, &result, func(p *runtime.EvaluateParams) *runtime.EvaluateParams { return p.WithAwaitPromise(true) }))
-	return result
+	return must(chromedp.Run(b.ctx, chromedp.Evaluate[T](script, chromedp.EvalAwaitPromise)))(b.t)
+}
+
+func (b browser) enter(selector, text string) {
+	b.t.Helper()
+	b.do(chromedp.SendKeys(chromedp.CSS(selector), text+kb.Enter, chromedp.NodeVisible))
 }
 
 func (b browser) await(condition string) {
@@ -109,8 +114,7 @@ func (b browser) screenshot(name string) {
 	if *screenshots == "" {
 		return
 	}
-	var png []byte
 	b.await("panels.every(({ map }) => !map.frame && map.painted === map.camera)")
-	b.do(chromedp.CaptureScreenshot(&png))
+	png := must(chromedp.Run(b.ctx, chromedp.CaptureScreenshot()))(b.t)
 	check(b.t, os.WriteFile(filepath.Join(*screenshots, name+".png"), png, 0o644))
 }

@@ -12,7 +12,6 @@ import (
 	"github.com/chromedp/cdproto/emulation"
 	"github.com/chromedp/cdproto/input"
 	"github.com/chromedp/chromedp"
-	"github.com/chromedp/chromedp/kb"
 
 	"github.com/hedgerow-net/hedgerow/routing"
 	"github.com/hedgerow-net/hedgerow/spy/internal/toy"
@@ -27,7 +26,7 @@ func TestIntegrationLivePage(t *testing.T) {
 	t.Cleanup(server.Close)
 
 	b := openBrowser(t, server.URL+"/")
-	b.do(chromedp.SendKeys("#token", "secret"+kb.Enter, chromedp.ByQuery, chromedp.NodeVisible))
+	b.enter("#token", "secret")
 	b.awaitText("#state", "0 spies")
 	b.screenshot("empty")
 
@@ -44,13 +43,11 @@ func TestIntegrationLivePage(t *testing.T) {
 	b.awaitText(".details", why.Rule)
 	b.screenshot("live-50-explained")
 
-	b.do(input.DispatchMouseEvent(input.MousePressed, x, y).WithButton(input.Left).WithClickCount(1),
-		input.DispatchMouseEvent(input.MouseMoved, x+40, y+30).WithButton(input.Left),
-		input.DispatchMouseEvent(input.MouseReleased, x+40, y+30).WithButton(input.Left))
+	b.do(chromedp.DragAndDropXY(x, y, x+40, y+30, 2))
 	if panned, _ := b.pixelOf(sibling.Coordinate.String()); panned < x+39 || panned > x+41 {
 		t.Errorf("dragging by 40 moved a node from %.0f to %.0f", x, panned)
 	}
-	b.do(input.DispatchMouseEvent(input.MouseWheel, x, y).WithDeltaY(-300))
+	b.do(chromedp.MouseEvent(chromedp.MouseWheel, x, y, func(p *input.DispatchMouseEventParams) { p.DeltaX, p.DeltaY = 1, -300 }))
 	b.await("panels[0].map.camera.scale > 1.5 * panels[0].map.fitScale")
 
 	server.Close()
@@ -67,7 +64,7 @@ func TestIntegrationNamesStayText(t *testing.T) {
 	k := s.report(t, openAnalyzer(t, AnalyzerConfig{Auxiliary: publicGraph{s}}))
 	b := openReport(t, Panel{"<script>hacked=1</script>", k, s.truth()})
 
-	b.do(chromedp.SendKeys(".search input", "<script>"+kb.Enter, chromedp.ByQuery))
+	b.enter(".search input", "<script>")
 	b.awaitText(".details h3", "<script>")
 	guessed := k.Nodes[slices.IndexFunc(k.Nodes, func(n knowledge.Node) bool { return len(n.Guesses) > 1 })]
 	evaluate[bool](b, fmt.Sprintf("panels[0].jump({ coordinate: %q }), true", guessed.Coordinate))
@@ -108,8 +105,8 @@ func TestIntegrationReportAtEachSize(t *testing.T) {
 			b.screenshot(fmt.Sprint("report-", size))
 			b = openReport(t, panels[0])
 			b.screenshot(fmt.Sprint("single-", size))
-			b.do(emulation.SetEmulatedVisionDeficiency(emulation.SetEmulatedVisionDeficiencyTypeAchromatopsia),
-				chromedp.SendKeys(".search input", panels[0].Knowledge.Spies[0].Name+kb.Enter, chromedp.ByQuery))
+			must(chromedp.Call(b.ctx, emulation.SetEmulatedVisionDeficiency, emulation.SetEmulatedVisionDeficiencyParams{Type: "achromatopsia"}))(t)
+			b.enter(".search input", panels[0].Knowledge.Spies[0].Name)
 			b.screenshot(fmt.Sprint("grey-", size))
 		})
 	}
