@@ -1,0 +1,140 @@
+package overlay
+
+import (
+	"context"
+	"errors"
+	"io"
+	"log/slog"
+	"maps"
+	"net"
+	"sync"
+
+	"golang.org/x/time/rate"
+)
+
+// Reason says why a connection was refused or a link ended.
+type Reason string
+
+// Reasons for refusing an inbound connection. Timeout also ends a silent link.
+const (
+	Stranger  Reason = "stranger"
+	Timeout   Reason = "timeout"
+	Overload  Reason = "overload"
+	Handshake Reason = "handshake"
+	Version   Reason = "version"
+	Duplicate Reason = "duplicate"
+)
+
+// Reasons for the end of a link.
+const (
+	Lost     Reason = "lost"
+	Stalled  Reason = "stalled"
+	Protocol Reason = "protocol"
+	Replaced Reason = "replaced"
+	Removed  Reason = "removed"
+	Shutdown Reason = "shutdown"
+)
+
+// Counts has an entry for every reason, even before it first occurs.
+type Counts struct {
+	Refusals map[Reason]uint64
+	Closes   map[Reason]uint64
+}
+
+// ending is why a link ended.
+type ending struct {
+	reason Reason
+	err    error
+}
+
+func (e *ending) Error() string {
+	switch {
+	case e.reason == Timeout:
+		return "the friend fell silent"
+	case e.reason == Stalled:
+		return "the friend stopped reading"
+	case e.reason == Protocol:
+		return "the friend broke the protocol: " + e.err.Error()
+	case errors.Is(e.err, io.EOF):
+		return "the friend closed the link"
+	case e.err != nil:
+		return "the link was lost: " + e.err.Error()
+	}
+	return "the link was closed here: " + string(e.reason)
+}
+
+// withoutAddress strips the IP addresses that package net puts in its errors.
+func withoutAddress(err error) error {
+	if lookup, ok := errors.AsType[*net.DNSError](err); ok {
+		return errors.New("cannot resolve the name: " + lookup.Err)
+	}
+	if operation, ok := errors.AsType[*net.OpError](err); ok {
+		return withoutAddress(operation.Err)
+	}
+	return err
+}
+
+// events counts what happens to connections, and logs it at a bounded rate.
+type events struct {
+	logger *slog.Logger
+
+	mu       sync.Mutex
+	totals   Counts
+	limiters map[string]*rate.Limiter
+}
+
+func newEvents(logger *slog.Logger) *events {
+	if logger == nil {
+		logger = slog.New(slog.DiscardHandler)
+	}
+	return &events{logger: logger, limiters: map[string]*rate.Limiter{}, totals: Counts{
+		Refusals: map[Reason]uint64{Stranger: 0, Timeout: 0, Overload: 0, Handshake: 0, Version: 0, Duplicate: 0},
+		Closes:   map[Reason]uint64{Lost: 0, Timeout: 0, Stalled: 0, Protocol: 0, Replaced: 0, Removed: 0},
+	}}
+}
+
+func (e *events) counts() Counts {
+	e.mu.Lock()
+	defer e.mu.Unlock()
+	return Counts{maps.Clone(e.totals.Refusals), maps.Clone(e.totals.Closes)}
+}
+
+func (e *events) refused(reason Reason, err error) {
+	e.mu.Lock()
+	defer e.mu.Unlock()
+	e.totals.Refusals[reason]++
+	level := slog.LevelWarn
+	if reason == Duplicate {
+		level = slog.LevelDebug // the ordinary end of a simultaneous dial
+	}
+	e.log(level, "connection refused", reason, "reason", reason, "error", err, "total", e.totals.Refusals[reason])
+}
+
+func (e *events) linked(name string) {
+	e.mu.Lock()
+	defer e.mu.Unlock()
+	e.log(slog.LevelInfo, "link up", "", "friend", name)
+}
+
+func (e *events) closed(name string, cause *ending) {
+	if cause.reason == Shutdown {
+		return
+	}
+	e.mu.Lock()
+	defer e.mu.Unlock()
+	e.totals.Closes[cause.reason]++
+	e.log(slog.LevelInfo, "link down", cause.reason, "friend", name, "reason", cause.reason, "error", cause)
+}
+
+func (e *events) log(level slog.Level, message string, reason Reason, attributes ...any) {
+	if !e.logger.Enabled(context.Background(), level) {
+		return
+	}
+	key := message + string(reason)
+	if e.limiters[key] == nil {
+		e.limiters[key] = rate.NewLimiter(rate.Every(logInterval), logBurst)
+	}
+	if e.limiters[key].Allow() {
+		e.logger.Log(context.Background(), level, message, attributes...)
+	}
+}

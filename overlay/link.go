@@ -1,0 +1,207 @@
+package overlay
+
+import (
+	"context"
+	"errors"
+	"io"
+	"net"
+	"os"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	pool "github.com/libp2p/go-buffer-pool"
+	"github.com/libp2p/go-libp2p/core/peer"
+)
+
+// Link is one encrypted connection to a friend. It is safe for concurrent use,
+// and drops what it is given once it has ended.
+type Link struct {
+	friend      peer.ID
+	wire        *wire
+	secure      net.Conn
+	since       time.Time
+	predecessor <-chan struct{}
+	done        chan struct{}
+	ended       atomic.Pointer[ending]
+	keepalive   keepalive
+
+	mu      sync.Mutex
+	queue   queue
+	writing bool
+	writer  func() // l.write, bound once so that starting it allocates nothing
+	writers sync.WaitGroup
+	room    chan struct{} // closed when a full queue has room again
+}
+
+func newLink(a *attempt, ownTimeout, theirTimeout time.Duration) *Link {
+	l := &Link{friend: a.friend.id, wire: a.wire, secure: a.secure, since: time.Now(), done: make(chan struct{})}
+	// Nothing may be written before the greeting, so the writer's place is taken until run.
+	l.writing, l.writer = true, l.write
+	l.wire.reading.timeout, l.wire.writing.timeout = ownTimeout, max(stallTimeout, ownTimeout)
+	l.keepalive.interval = max(min(ownTimeout, theirTimeout), minLinkTimeout) / keepalivesPerTimeout
+	return l
+}
+
+// Friend returns the peer ID at the other end.
+func (l *Link) Friend() peer.ID { return l.friend }
+
+// SendControl queues a payload ahead of all data. It is never dropped, but it
+// replaces an unsent one in the same slot.
+func (l *Link) SendControl(slot uint16, payload []byte) {
+	l.sendUrgent(newFrame(controlFrame, payload), uint32(slot))
+}
+
+func (l *Link) sendUrgent(f *frame, slot uint32) {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	if l.ended.Load() == nil {
+		l.queue.pushUrgent(f, slot)
+		l.startWriter()
+	}
+}
+
+// SendData queues a copy of at most MaxPayload bytes. Flows take turns, and a
+// full queue drops from its longest flow. It returns how many frames, this one
+// or earlier ones, were dropped, and their size.
+func (l *Link) SendData(flow uint64, payload []byte) (frames, bytes int) {
+	f := newFrame(dataFrame, payload)
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	if l.ended.Load() != nil || len(payload) > MaxPayload {
+		f.release()
+		return 1, len(payload)
+	}
+	l.startWriter()
+	return l.queue.pushData(f, flow)
+}
+
+// Queued returns the memory that unsent data holds, in bytes.
+func (l *Link) Queued() int {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	return l.queue.held
+}
+
+// WaitForRoom blocks while the queue is long, which paces a local sender.
+func (l *Link) WaitForRoom(ctx context.Context) error {
+	l.mu.Lock()
+	if l.queue.held < queueRoom {
+		l.mu.Unlock()
+		return nil
+	}
+	if l.room == nil {
+		l.room = make(chan struct{})
+	}
+	room := l.room
+	l.mu.Unlock()
+	select {
+	case <-room:
+	case <-l.done:
+	case <-ctx.Done():
+	}
+	return ctx.Err()
+}
+
+func (l *Link) startWriter() {
+	if !l.writing {
+		l.writing = true
+		l.writers.Add(1)
+		go l.writer()
+	}
+}
+
+// write runs only while there is something to send. What is queued during one
+// write goes out together in the next.
+func (l *Link) write() {
+	defer l.writers.Done()
+	for batch := l.nextBatch(); batch != nil; batch = l.nextBatch() {
+		_, err := l.secure.Write(batch)
+		pool.Put(batch)
+		if errors.Is(err, os.ErrDeadlineExceeded) {
+			l.end(Stalled, nil)
+		} else if err != nil {
+			l.end(Lost, err)
+		}
+	}
+}
+
+func (l *Link) nextBatch() []byte {
+	l.mu.Lock()
+	frames := l.queue.take()
+	l.writing = frames.size > 0
+	if l.room != nil && l.queue.held < queueRoom {
+		close(l.room)
+		l.room = nil
+	}
+	l.mu.Unlock()
+	return frames.join()
+}
+
+// run reads frames until the link ends, and returns why it did.
+func (l *Link) run(linkUp func(*Link) Receiver) *ending {
+	receiver := linkUp(l)
+	l.startKeepalives()
+	l.mu.Lock()
+	l.writing = false
+	l.startWriter()
+	l.mu.Unlock()
+
+	var header frameHeader
+	for l.ended.Load() == nil {
+		l.read(&header, receiver)
+	}
+	l.keepalive.stop()
+	receiver.Down()
+	// Whoever takes the mutex after this sees the end, and starts no writer.
+	l.mu.Lock()
+	l.queue = queue{}
+	l.mu.Unlock()
+	l.writers.Wait()
+	return l.ended.Load()
+}
+
+// read takes a buffer only once a frame has begun, so an idle link holds none.
+func (l *Link) read(header *frameHeader, receiver Receiver) {
+	if !l.fill(header[:]) {
+		return
+	}
+	kind, size, err := header.parse()
+	if err != nil {
+		l.end(Protocol, err)
+		return
+	}
+	payload := pool.Get(size)
+	defer pool.Put(payload)
+	if !l.fill(payload) {
+		return
+	}
+	switch kind {
+	case keepaliveFrame:
+		l.keepalive.hear(payload, l.since)
+	case controlFrame:
+		err = receiver.Control(payload)
+	case dataFrame:
+		err = receiver.Data(payload)
+	}
+	if err != nil {
+		l.end(Protocol, err)
+	}
+}
+
+func (l *Link) fill(b []byte) bool {
+	_, err := io.ReadFull(l.secure, b)
+	if errors.Is(err, os.ErrDeadlineExceeded) {
+		l.end(Timeout, nil)
+	} else if err != nil {
+		l.end(Lost, err)
+	}
+	return err == nil
+}
+
+// end closes the link. The first reason given stands.
+func (l *Link) end(reason Reason, err error) {
+	if l.ended.CompareAndSwap(nil, &ending{reason, withoutAddress(err)}) {
+		l.wire.Close()
+	}
+}

@@ -1,0 +1,52 @@
+package overlay
+
+import "time"
+
+// Every timer and bound of a link. Friends need not agree on any of them.
+const (
+	// defaultLinkTimeout notices a dead link within five seconds. Each end sends
+	// keepalivesPerTimeout keepalives in the shorter of the two ends' timeouts.
+	defaultLinkTimeout   = 4500 * time.Millisecond
+	keepalivesPerTimeout = 3
+	// The floor also bounds how fast a friend can make us send keepalives.
+	minLinkTimeout = time.Second
+	maxLinkTimeout = time.Hour
+	// stallTimeout ends a link whose far end talks but does not read. It is long
+	// because a slow line takes a while over one batch.
+	stallTimeout = 30 * time.Second
+
+	// minHandshakeTimeout allows for three round trips and a lost SYN or two.
+	minHandshakeTimeout = 10 * time.Second
+	// lobbySize bounds unfinished inbound handshakes, beyond one per friend.
+	lobbySize = 512
+	// acceptPause keeps a listener that is out of descriptors from spinning.
+	acceptPause = 50 * time.Millisecond
+	// duplicateWindow tells a simultaneous dial from a restarted friend's: only
+	// a connection begun this long after a link came up may replace it.
+	duplicateWindow = time.Second
+
+	// Redials double between these two. The cap is low because a friend that
+	// comes back should be linked within seconds, and one dial is cheap.
+	firstRedial = 100 * time.Millisecond
+	lastRedial  = 4 * time.Second
+	// A link that lasted steadyLink resets the redial delay.
+	steadyLink = 5 * time.Second
+	// addressStagger is each address's head start on the next, as in RFC 8305.
+	addressStagger = 250 * time.Millisecond
+
+	// queueLimit bounds the memory of one link's unsent data. Local senders wait
+	// above queueRoom, which leaves the rest for what is relayed.
+	queueLimit = 1 << 20
+	queueRoom  = queueLimit / 4
+	// turnSize is what one flow may send before the next has its turn.
+	turnSize = 16 << 10
+	// batchSize ends a write. With one more frame it still fills one Noise message.
+	batchSize = 47 << 10
+	// unsentLimit keeps the backlog in our fair queue instead of the kernel's.
+	unsentLimit = 128 << 10
+
+	// Each reason for a refusal or a lost link is logged logBurst times at
+	// once, then once per logInterval.
+	logBurst    = 10
+	logInterval = 10 * time.Second
+)
