@@ -35,9 +35,12 @@ func (d *damper) linkUp(now time.Duration) {
 	}
 }
 
-func (d *damper) rootChanged(now time.Duration) {
+// rootChanged reports whether the change was one too many.
+func (d *damper) rootChanged(now time.Duration) bool {
 	d.rootChanges.add(now, rootChangeMemory, maxRootChanges)
-	d.heldUntil = max(d.heldUntil, d.rootChanges.downTo(rootChangeBurst, rootChangeMemory))
+	forgiven := d.rootChanges.downTo(rootChangeBurst, rootChangeMemory)
+	d.heldUntil = max(d.heldUntil, forgiven)
+	return now < forgiven
 }
 
 func (d *damper) held(now time.Duration) bool { return now < d.heldUntil }

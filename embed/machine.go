@@ -40,7 +40,10 @@ type Config struct {
 type Stats struct {
 	ParentChanges uint64
 	RootChanges   uint64
-	Forgeries     uint64
+	// Forgeries are claims with a bad signature.
+	Forgeries uint64
+	// RootFloods are a friend's changes of root beyond any election's.
+	RootFloods uint64
 }
 
 // Machine is one node's state in one tree. It is not safe for concurrent use.
@@ -156,8 +159,8 @@ func (m *Machine) hear(f *friend, message Message) {
 	before := f.heard
 	f.heard = message
 	f.verified = f.verified && message.claim == before.claim
-	if message.claim.root != before.claim.root {
-		f.damper.rootChanged(m.now)
+	if message.claim.root != before.claim.root && f.damper.rootChanged(m.now) {
+		m.stats.RootFloods++
 	}
 	switch {
 	case message.wantsIndex && f.index == noIndex:

@@ -114,29 +114,44 @@ type Opener struct {
 	window replayWindow
 }
 
-// NewOpener joins a session. Counters up to spent count as seen already.
-func (k PrivateKey) NewOpener(id SessionID, spent uint64) (*Opener, error) {
+// NewOpener joins a session.
+func (k PrivateKey) NewOpener(id SessionID) (*Opener, error) {
 	key := must(hpke.NewDHKEMPrivateKey(k.key))
 	recipient, err := hpke.NewRecipient(id[:], key, hpke.HKDFSHA256(), hpke.ExportOnly(), []byte(hpkeInfo))
 	if err != nil {
 		return nil, errUnsealable
 	}
-	return &Opener{newSession(recipient.Export), replayWindow{floor: spent, highest: spent}}, nil
+	return &Opener{session: newSession(recipient.Export)}, nil
 }
 
 // Highest is the greatest counter opened.
 func (o *Opener) Highest() uint64 { return o.window.highest }
 
+// Spend makes a new opener refuse all counters up to this one.
+func (o *Opener) Spend(counter uint64) { o.window = replayWindow{floor: counter, highest: counter} }
+
+// Check reports whether the packet is genuine, without spending its counter.
+func (o *Opener) Check(p Packet) error {
+	_, err := o.unseal(p)
+	return err
+}
+
 // Open returns the packet's content in a new slice.
 func (o *Opener) Open(p Packet) ([]byte, error) {
-	counter := p.Counter()
-	if !o.window.fresh(counter) {
+	if !o.window.fresh(p.Counter()) {
 		return nil, ErrReplay
 	}
-	content, err := o.aead.Open(nil, o.nonceOf(counter), p.Body[sealHeaderSize:], p.Target.wire)
+	content, err := o.unseal(p)
+	if err == nil {
+		o.window.mark(p.Counter())
+	}
+	return content, err
+}
+
+func (o *Opener) unseal(p Packet) ([]byte, error) {
+	content, err := o.aead.Open(nil, o.nonceOf(p.Counter()), p.Body[sealHeaderSize:], p.Target.wire)
 	if err != nil {
 		return nil, errUnsealable
 	}
-	o.window.mark(counter)
 	return content, nil
 }

@@ -1,0 +1,119 @@
+package daemon
+
+import (
+	"runtime"
+	"strconv"
+
+	"github.com/prometheus/client_golang/prometheus"
+
+	"github.com/hedgerow-net/hedgerow/internal/version"
+)
+
+func describe(name, help string, labels ...string) *prometheus.Desc {
+	return prometheus.NewDesc("hedgerow_"+name, help, labels, nil)
+}
+
+// No label holds a peer ID, an address, a coordinate or a friend's name.
+var (
+	buildInfo     = describe("build_info", "The running build.", "version", "goversion")
+	friendCount   = describe("friends", "Configured friends.")
+	linkCount     = describe("links", "Friends with a link.")
+	linkRefusals  = describe("link_refusals_total", "Inbound connections that did not become links.", "reason")
+	linkCloses    = describe("link_closes_total", "Links that ended.", "reason")
+	linkRoundTrip = describe("link_round_trip_seconds", "Mean of the links' latest round trips.")
+	queueBytes    = describe("queue_bytes", "Memory held by packets that wait for a link.")
+	friendFaults  = describe("friend_faults_total", "Misbehavior by friends.", "reason")
+	treeDepth     = describe("tree_depth", "Tree links between this node and the root.", "tree")
+	treeIsRoot    = describe("tree_is_root", "Whether this node is the root.", "tree")
+	parentChanges = describe("tree_parent_changes_total", "Changes of parent.", "tree")
+	rootChanges   = describe("tree_root_changes_total", "Changes of root.", "tree")
+	treeMessages  = describe("tree_messages_total", "Announcements, retractions and requests.", "direction")
+	packetCount   = describe("packets_total", "Packets by what became of them. One dropped from a queue was counted as sent or forwarded first.", "outcome")
+	packetBytes   = describe("packet_bytes_total", "Bytes of those packets.", "outcome")
+	packetDrops   = describe("packet_drops_total", "Dropped packets.", "reason")
+	messageCount  = describe("messages_total", "Messages sent from here (acknowledged, failed) and to here (received, refused).", "outcome")
+	inboxMessages = describe("inbox_messages", "Unread messages.")
+)
+
+// Collector returns the node's Prometheus metrics.
+func (n *Node) Collector() prometheus.Collector { return prometheus.CollectorFunc(n.collect) }
+
+// sampler sends metrics to a scrape.
+type sampler chan<- prometheus.Metric
+
+func (s sampler) gauge(desc *prometheus.Desc, value float64, labels ...string) {
+	s <- prometheus.MustNewConstMetric(desc, prometheus.GaugeValue, value, labels...)
+}
+
+func (s sampler) counter(desc *prometheus.Desc, value uint64, labels ...string) {
+	s <- prometheus.MustNewConstMetric(desc, prometheus.CounterValue, float64(value), labels...)
+}
+
+func (n *Node) collect(out chan<- prometheus.Metric) {
+	sampler(out).gauge(buildInfo, 1, version.Release, runtime.Version())
+	n.collectLinks(out)
+	n.collectTrees(out)
+	n.collectTraffic(out)
+}
+
+func (n *Node) collectLinks(s sampler) {
+	linked := n.forest.trees[0].current.Load().friends
+	s.gauge(friendCount, float64(len(n.configuredFriends())))
+	s.gauge(linkCount, float64(len(linked)))
+	var queued, measured, seconds float64
+	for _, f := range linked {
+		queued += float64(f.link.Queued())
+		if roundTrip := f.link.RoundTrip(); roundTrip > 0 {
+			measured, seconds = measured+1, seconds+roundTrip.Seconds()
+		}
+	}
+	s.gauge(queueBytes, queued)
+	s.gauge(linkRoundTrip, seconds/max(measured, 1))
+	counts := n.host.Counts()
+	for reason, count := range counts.Refusals {
+		s.counter(linkRefusals, count, string(reason))
+	}
+	for reason, count := range counts.Closes {
+		s.counter(linkCloses, count, string(reason))
+	}
+	for fault, label := range faultLabels {
+		s.counter(friendFaults, n.metrics.faults[fault].Load(), label)
+	}
+}
+
+func (n *Node) collectTrees(s sampler) {
+	var forgeries, holds uint64
+	for number, t := range n.forest.trees {
+		label, now, stats := strconv.Itoa(number), t.current.Load(), n.forest.stats(number)
+		isRoot := 0.0
+		if now.parent == nil {
+			isRoot = 1
+		}
+		s.gauge(treeDepth, float64(now.own.position.Coordinate.Depth()), label)
+		s.gauge(treeIsRoot, isRoot, label)
+		s.counter(parentChanges, stats.ParentChanges, label)
+		s.counter(rootChanges, stats.RootChanges, label)
+		forgeries, holds = forgeries+stats.Forgeries, holds+stats.RootFloods
+	}
+	s.counter(friendFaults, forgeries, "forgery")
+	s.counter(friendFaults, holds, "root_flood")
+	s.counter(treeMessages, n.metrics.treeSent.Load(), "sent")
+	s.counter(treeMessages, n.metrics.treeReceived.Load(), "received")
+}
+
+func (n *Node) collectTraffic(s sampler) {
+	for outcome, label := range outcomeLabels {
+		s.counter(packetCount, n.metrics.packets[outcome].Load(), label)
+		s.counter(packetBytes, n.metrics.bytes[outcome].Load(), label)
+	}
+	for reason, label := range dropLabels {
+		s.counter(packetDrops, n.metrics.drops[reason].Load(), label)
+	}
+	received, refused := n.endpoint.Received()
+	s.counter(messageCount, n.metrics.acknowledged.Load(), "acknowledged")
+	s.counter(messageCount, n.metrics.unacknowledged.Load(), "failed")
+	s.counter(messageCount, received, "received")
+	s.counter(messageCount, refused, "refused")
+	s.gauge(inboxMessages, float64(n.inbox.Len()))
+	s <- n.metrics.delivery
+}

@@ -1,0 +1,72 @@
+package daemon
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"log/slog"
+	"time"
+
+	"github.com/hedgerow-net/hedgerow/embed"
+	"github.com/hedgerow-net/hedgerow/overlay"
+	"github.com/hedgerow-net/hedgerow/routing"
+)
+
+// Config describes a node. Only Key is required.
+type Config struct {
+	Key Key
+	// Listen holds multiaddrs such as /ip4/0.0.0.0/tcp/7400. Without any, the node only dials.
+	Listen  []string
+	Friends []Friend
+
+	// Scheme defaults to random coordinates.
+	Scheme embed.Scheme
+	// Trees is the number of parallel trees, from 1 (the default) to routing.MaxTrees.
+	Trees int
+	// RootPriority pins the root of the first tree: the highest wins.
+	RootPriority uint8
+	// Decoys is how many phantom children take indexes beside enumerated real ones.
+	Decoys int
+	// Addresses is the kind of reply address given with a first packet. The default is obfuscated.
+	Addresses routing.Kind
+
+	// InboxPath is the file of received messages. Without one they are kept in memory.
+	InboxPath string
+	// InboxLimit is the size of the inbox in bytes. The default is 256 MiB.
+	InboxLimit int
+
+	// Transport defaults to TCP.
+	Transport overlay.Transport
+	// LinkTimeout is how long a link may be silent. The default is 4.5 s.
+	LinkTimeout time.Duration
+	// Logger is never given a peer ID, an IP address or a coordinate. The default discards.
+	Logger *slog.Logger
+
+	// Observer is told what the node sees.
+	Observer Observer
+	// Leaf makes the node a child of every friend and a parent of none, as a spy may be.
+	Leaf bool
+	// DropRelayed makes the node silently drop others' packets, for experiments.
+	DropRelayed bool
+}
+
+// MaxDecoys bounds Config.Decoys.
+const MaxDecoys = 1024
+
+func (c Config) withDefaults() (Config, error) {
+	c.Trees, c.InboxLimit = cmp.Or(c.Trees, 1), cmp.Or(c.InboxLimit, defaultInboxLimit)
+	if c.Logger == nil {
+		c.Logger = slog.New(slog.DiscardHandler)
+	}
+	switch {
+	case c.Key == Key{}:
+		return c, errors.New("the node has no key; make one with NewKey")
+	case c.Trees < 1 || c.Trees > routing.MaxTrees:
+		return c, fmt.Errorf("cannot keep %d trees; use 1 to %d", c.Trees, routing.MaxTrees)
+	case c.Decoys < 0 || c.Decoys > MaxDecoys:
+		return c, fmt.Errorf("cannot hold %d decoys; use 0 to %d", c.Decoys, MaxDecoys)
+	case c.InboxLimit < 0:
+		return c, errors.New("the inbox limit is negative")
+	}
+	return c, nil
+}

@@ -1,0 +1,219 @@
+package daemon
+
+import (
+	"log/slog"
+	"slices"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"golang.org/x/time/rate"
+
+	"github.com/hedgerow-net/hedgerow/daemon/internal/conversation"
+	"github.com/hedgerow-net/hedgerow/embed"
+)
+
+// forest drives one state machine per tree. Links report to it from their own
+// goroutines, and a timer flushes the machines and publishes the outcome.
+type forest struct {
+	trees    []*tree
+	began    time.Time
+	observer Observer
+	logger   *slog.Logger
+	metrics  *metrics
+	moved    func(conversation.Places)
+
+	mu        sync.Mutex
+	neighbors []*neighbor // by handle
+	places    conversation.Places
+	timer     *time.Timer
+	pace      *rate.Limiter
+	due       bool // the timer is set for news, not for a machine's own wake
+	closed    bool
+	changed   chan struct{}
+	scratch   []byte
+}
+
+type tree struct {
+	machine *embed.Machine
+	news    bool
+	// current is all that forwarding reads, so forwarding takes no lock.
+	current atomic.Pointer[snapshot]
+}
+
+func newForest(config Config, counts *metrics, moved func(conversation.Places)) *forest {
+	f := &forest{
+		began: time.Now(), observer: config.Observer, logger: config.Logger, metrics: counts, moved: moved,
+		pace: rate.NewLimiter(rate.Every(flushInterval), flushBurst),
+	}
+	for number := range uint8(config.Trees) {
+		machine := embed.Config{Tree: number, Secret: embed.Secret(config.Key), Scheme: config.Scheme, Leaf: config.Leaf, Decoys: config.Decoys}
+		if number == 0 {
+			machine.Priority = config.RootPriority
+		}
+		f.trees = append(f.trees, &tree{machine: embed.New(machine), news: true})
+	}
+	f.mu.Lock()
+	f.timer = time.AfterFunc(time.Hour, f.flush)
+	f.mu.Unlock()
+	f.flush()
+	return f
+}
+
+func (f *forest) close() {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	f.closed = true
+	f.timer.Stop()
+	f.wakeWatchers()
+}
+
+// report gives an event to some of the machines. The caller holds the mutex.
+func (f *forest) report(trees []*tree, event func(*embed.Machine)) {
+	now := time.Since(f.began)
+	for _, t := range trees {
+		t.machine.Tick(now)
+		event(t.machine)
+		t.news = true
+	}
+	if !f.due && !f.closed {
+		f.due = true
+		f.timer.Reset(f.pace.Reserve().Delay())
+	}
+}
+
+func (f *forest) find(handle embed.FriendID) (int, bool) {
+	return slices.BinarySearchFunc(f.neighbors, handle, func(nb *neighbor, handle embed.FriendID) int {
+		return int(nb.handle) - int(handle)
+	})
+}
+
+func (f *forest) linkUp(nb *neighbor) {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	at, _ := f.find(nb.handle)
+	f.neighbors = slices.Insert(f.neighbors, at, nb)
+	f.report(f.trees, func(m *embed.Machine) { m.LinkUp(nb.handle, nb.Name) })
+}
+
+func (f *forest) linkDown(nb *neighbor) {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	at, _ := f.find(nb.handle)
+	f.neighbors = slices.Delete(f.neighbors, at, at+1)
+	f.report(f.trees, func(m *embed.Machine) { m.LinkDown(nb.handle) })
+}
+
+func (f *forest) forget(gone []*friend) {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	for _, friend := range gone {
+		f.report(f.trees, func(m *embed.Machine) { m.Forget(friend.handle) })
+	}
+	f.wakeWatchers()
+}
+
+// step ignores a tree that this node does not keep: friends may keep more.
+func (f *forest) step(from *neighbor, message embed.Message) {
+	if number := int(message.Tree()); number < len(f.trees) {
+		f.mu.Lock()
+		defer f.mu.Unlock()
+		f.report(f.trees[number:number+1], func(m *embed.Machine) { m.Step(from.handle, message) })
+	}
+}
+
+func (f *forest) flush() {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	if f.closed {
+		return
+	}
+	f.due = false
+	now, next := time.Since(f.began), time.Duration(1<<63-1)
+	for number, t := range f.trees {
+		if t.news || t.machine.NextTick() <= now {
+			t.news = false
+			t.machine.Tick(now)
+			t.machine.Flush(f.send)
+			f.publish(number, t)
+		}
+		next = min(next, t.machine.NextTick())
+	}
+	f.timer.Reset(next - now)
+	f.notePlaces()
+	f.wakeWatchers()
+}
+
+func (f *forest) send(to embed.FriendID, message embed.Message) {
+	at, _ := f.find(to)
+	f.scratch = message.Append(f.scratch[:0])
+	f.neighbors[at].link.SendControl(message.Slot(), f.scratch)
+	f.metrics.treeSent.Add(1)
+}
+
+// publish tells the observer first, so that it knows the view behind every packet it sees.
+func (f *forest) publish(number int, t *tree) {
+	old, now := t.current.Load(), takeSnapshot(t.machine, f.neighbors)
+	if old != nil && old.equal(now) {
+		return
+	}
+	if f.observer != nil {
+		f.observer.ViewChanged(now.view(number))
+	}
+	t.current.Store(now)
+	if old != nil && old.parent != now.parent {
+		f.logParent(number, now.parent)
+	}
+}
+
+func (f *forest) logParent(tree int, parent *neighbor) {
+	if parent == nil {
+		f.logger.Debug("now root", "tree", tree)
+	} else {
+		f.logger.Debug("new parent", "tree", tree, "friend", parent.Name)
+	}
+}
+
+func (f *forest) notePlaces() {
+	places := make(conversation.Places, len(f.trees))
+	for number, t := range f.trees {
+		places[number] = t.current.Load().own.pointer()
+	}
+	if !places.Equal(f.places) {
+		f.places = places
+		f.moved(places)
+	}
+}
+
+// watch returns a channel that is closed at the next change.
+func (f *forest) watch() (changed <-chan struct{}, closed bool) {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	if f.changed == nil {
+		f.changed = make(chan struct{})
+	}
+	return f.changed, f.closed
+}
+
+func (f *forest) wakeWatchers() {
+	if f.changed != nil {
+		close(f.changed)
+		f.changed = nil
+	}
+}
+
+// joined reports whether a friend stands under the same root in every tree.
+func (f *forest) joined() bool {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	return !slices.ContainsFunc(f.trees, func(t *tree) bool {
+		s := t.current.Load()
+		return !slices.ContainsFunc(s.friends, s.sharesRoot)
+	})
+}
+
+func (f *forest) stats(number int) embed.Stats {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	return f.trees[number].machine.Stats()
+}

@@ -1,0 +1,126 @@
+package conversation
+
+import (
+	"encoding/binary"
+	"errors"
+
+	"github.com/hedgerow-net/hedgerow/routing"
+)
+
+// kind is the first byte of a packet's sealed content.
+type kind uint8
+
+const (
+	kindDatagram kind = iota
+	kindPing
+	kindPong
+	kindChunk
+	kindAck
+	kindProbe
+)
+
+// isTalk is true of what users say to each other. It makes them correspondents,
+// who are told of a move.
+func (k kind) isTalk() bool { return k == kindDatagram || k == kindChunk }
+
+// contentHeaderSize is a kind and the length of the reply part.
+const contentHeaderSize = 1 + 4
+
+var errMalformed = errors.New("malformed content")
+
+// content is what a packet holds under its seal.
+type content struct {
+	kind kind
+	// reply is a routing.Proof and the sender's address, or empty.
+	reply []byte
+	body  []byte
+}
+
+func contentHeader(k kind, reply []byte) (header [contentHeaderSize]byte) {
+	header[0] = byte(k)
+	binary.BigEndian.PutUint32(header[1:], uint32(len(reply)))
+	return header
+}
+
+func parseContent(data []byte) (content, error) {
+	if len(data) < contentHeaderSize {
+		return content{}, errMalformed
+	}
+	size, rest := binary.BigEndian.Uint32(data[1:]), data[contentHeaderSize:]
+	if uint64(size) > uint64(len(rest)) || size > 0 && int(size) <= len(routing.Proof{}) {
+		return content{}, errMalformed
+	}
+	return content{kind(data[0]), rest[:size], rest[size:]}, nil
+}
+
+// exchangeID begins a ping or a chunk, and the answer to it.
+type exchangeID [8]byte
+
+// chunk is a part of a message.
+type chunk struct {
+	id    exchangeID
+	size  int // of the whole message
+	index int
+	data  []byte
+}
+
+const chunkHeaderSize = len(exchangeID{}) + 4 + 4
+
+// chunkCount is at least one, since an empty message is sent too.
+func chunkCount(size int) int { return max(1, (size+chunkSize-1)/chunkSize) }
+
+func chunkOf(id exchangeID, message []byte, index int) chunk {
+	return chunk{id, len(message), index, message[index*chunkSize : min((index+1)*chunkSize, len(message))]}
+}
+
+func (c chunk) header() []byte {
+	return binary.BigEndian.AppendUint32(binary.BigEndian.AppendUint32(c.id[:], uint32(c.size)), uint32(c.index))
+}
+
+func parseChunk(body []byte) (chunk, error) {
+	if len(body) < chunkHeaderSize {
+		return chunk{}, errMalformed
+	}
+	size, index := binary.BigEndian.Uint32(body[8:]), binary.BigEndian.Uint32(body[12:])
+	if size > MaxMessage || index >= uint32(chunkCount(int(size))) {
+		return chunk{}, errMalformed
+	}
+	c := chunk{exchangeID(body), int(size), int(index), body[chunkHeaderSize:]}
+	if len(c.data) != min(chunkSize, c.size-c.index*chunkSize) {
+		return chunk{}, errMalformed
+	}
+	return c, nil
+}
+
+// verdict is what a recipient has done with a message.
+type verdict uint8
+
+const (
+	assembling verdict = iota
+	stored
+	busy   // try again
+	full   // the inbox has no room
+	failed // the inbox could not be written
+)
+
+// ack answers a chunk.
+type ack struct {
+	verdict verdict
+	// epoch changes if the recipient has had to begin the message again.
+	epoch uint32
+	// have counts the chunks up to the first gap.
+	have int
+}
+
+const ackSize = len(exchangeID{}) + 1 + 4 + 4
+
+func (a ack) encode(id exchangeID) []byte {
+	return binary.BigEndian.AppendUint32(binary.BigEndian.AppendUint32(append(id[:], byte(a.verdict)), a.epoch), uint32(a.have))
+}
+
+func parseAck(body []byte) (ack, error) {
+	if len(body) != ackSize || verdict(body[8]) > failed || binary.BigEndian.Uint32(body[13:]) > MaxMessage/chunkSize {
+		return ack{}, errMalformed
+	}
+	return ack{verdict(body[8]), binary.BigEndian.Uint32(body[9:]), int(binary.BigEndian.Uint32(body[13:]))}, nil
+}

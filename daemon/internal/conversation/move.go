@@ -1,0 +1,65 @@
+package conversation
+
+import (
+	"slices"
+	"time"
+)
+
+// SetPlaces gives the node's new positions. Recent correspondents are then
+// pinged, since a ping carries the new address.
+func (e *Endpoint) SetPlaces(places Places) {
+	e.places.Store(&places)
+	e.mu.Lock()
+	defer e.mu.Unlock()
+	if e.moveTimer == nil && e.conversations.Len() > 0 && e.ctx.Err() == nil {
+		e.moveTimer = time.AfterFunc(moveDelay, e.tellOfMove)
+	}
+}
+
+func (e *Endpoint) tellOfMove() {
+	e.mu.Lock()
+	e.moveTimer = nil
+	conversations := e.conversations.Values()
+	e.mu.Unlock()
+
+	places, told := *e.places.Load(), 0
+	for _, c := range slices.Backward(conversations) {
+		if told < maxTold && c.beginTelling(places) {
+			told++
+			e.background(func() { e.tell(c) })
+		}
+	}
+}
+
+// tell pings until the other end has the latest address, or is given up on.
+func (e *Endpoint) tell(c *conversation) {
+	for {
+		places := e.places.Load()
+		_, err := e.ping(e.ctx, c)
+		c.mu.Lock()
+		c.telling = err == nil && places != e.places.Load()
+		again := c.telling
+		c.mu.Unlock()
+		if !again {
+			return
+		}
+	}
+}
+
+// beginTelling reports whether the other end needs word, and could be reached:
+// under a new root its own address has gone stale too.
+func (c *conversation) beginTelling(now Places) bool {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	if c.telling || c.knownFrom == nil || time.Since(c.talkedAt) > recentTalk {
+		return false
+	}
+	// Somebody who has only sent datagrams knows an address that we keep no note of.
+	moved := c.replyPlaces == nil || !c.replyPlaces.Equal(now)
+	reachable := false
+	for tree, then := range *c.knownFrom {
+		reachable = reachable || now[tree] != nil && then != nil && then.Root == now[tree].Root
+	}
+	c.telling = moved && reachable
+	return c.telling
+}
