@@ -47,6 +47,21 @@ func (t *Transport) UnmarshalText(text []byte) error {
 	return choose(t, "transport", text, TCP, Memory)
 }
 
+// Failure is the manner in which nodes fail.
+type Failure string
+
+const (
+	// Drop nodes keep their links and places, and silently drop what they should relay.
+	Drop Failure = "drop"
+	// Crash nodes stop once addresses have been handed out, just before the first message.
+	Crash Failure = "crash"
+)
+
+// UnmarshalText implements encoding.TextUnmarshaler.
+func (f *Failure) UnmarshalText(text []byte) error {
+	return choose(f, "failure", text, Drop, Crash)
+}
+
 func choose[T ~string](choice *T, what string, text []byte, one, other T) error {
 	if T(text) != one && T(text) != other {
 		return fmt.Errorf("unknown %s %q; use %s or %s", what, text, one, other)

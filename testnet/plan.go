@@ -11,8 +11,11 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"sync"
 
+	"github.com/hedgerow-net/hedgerow/daemon"
 	"github.com/hedgerow-net/hedgerow/embed"
+	"github.com/hedgerow-net/hedgerow/routing"
 	"github.com/hedgerow-net/hedgerow/testnet/graph"
 	"github.com/hedgerow-net/hedgerow/testnet/internal/draw"
 	"github.com/hedgerow-net/hedgerow/testnet/internal/model"
@@ -20,8 +23,8 @@ import (
 
 // Limits of a plan.
 const (
-	MaxTrees  = 8
-	MaxDecoys = 1024
+	MaxTrees  = routing.MaxTrees
+	MaxDecoys = daemon.MaxDecoys
 )
 
 // DefaultCompromised asks for a tenth of the nodes, or for a single spy on a
@@ -43,6 +46,10 @@ type Settings struct {
 	Decoys int `json:"decoys"`
 	// Probe makes spies send packets to each other through each of their friends.
 	Probe bool `json:"probe"`
+	// Fail is the share of nodes that fail in the manner of Failure, which
+	// defaults to Drop. Messages go between the others. Only [Run] in one process heeds them.
+	Fail    float64 `json:"fail,omitempty"`
+	Failure Failure `json:"failure,omitempty"`
 }
 
 // Options say how to make a Plan.
@@ -65,12 +72,19 @@ type Plan struct {
 	Root graph.Node
 	// Spies is in ascending order.
 	Spies []graph.Node
+
+	deriveIDs, drawFailures sync.Once
+	ids                     []string
+	failing                 []bool
 }
 
 // NewPlan places the spies and the root on a connected graph.
 func NewPlan(g *graph.Graph, options Options) (*Plan, error) {
 	p := &Plan{Settings: options.Settings, Graph: g}
 	p.Behavior, p.Addresses, p.Trees = cmp.Or(p.Behavior, Honest), cmp.Or(p.Addresses, Obfuscated), cmp.Or(p.Trees, 1)
+	if p.Fail > 0 {
+		p.Failure = cmp.Or(p.Failure, Drop)
+	}
 	if err := p.check(); err != nil {
 		return nil, err
 	}
@@ -91,6 +105,8 @@ func (p *Plan) check() error {
 		return fmt.Errorf("cannot keep %d trees; use --trees 1 to %d", p.Trees, MaxTrees)
 	case p.Decoys < 0 || p.Decoys > MaxDecoys:
 		return fmt.Errorf("cannot hold %d decoys; use --decoys 0 to %d", p.Decoys, MaxDecoys)
+	case !(p.Fail >= 0 && p.Fail < 1):
+		return errors.New("--fail is a share of the nodes; use at least 0 and less than 1")
 	}
 	return cmp.Or(p.Behavior.UnmarshalText([]byte(p.Behavior)), p.Addresses.UnmarshalText([]byte(p.Addresses)))
 }
@@ -140,25 +156,10 @@ func (p *Plan) Lookup(name string) (graph.Node, error) {
 	return n, nil
 }
 
-// Key returns a node's key. It follows from the seed and the node's name, so
-// it is reproducible and no secret: never use it outside a testnet.
-func (p *Plan) Key(n graph.Node) [32]byte { return draw.Key(p.Seed, p.Graph.Name(n)) }
-
 // IsSpy reports whether n is a spy.
 func (p *Plan) IsSpy(n graph.Node) bool {
 	_, found := slices.BinarySearch(p.Spies, n)
 	return found
-}
-
-// IsLeaf reports whether n is a spy with the Leaf behavior.
-func (p *Plan) IsLeaf(n graph.Node) bool { return p.Behavior == Leaf && p.IsSpy(n) }
-
-// RootPriority returns a node's priority in the first tree's election.
-func (p *Plan) RootPriority(n graph.Node) uint8 {
-	if n == p.Root {
-		return 1
-	}
-	return 0
 }
 
 func (p *Plan) leaves() []graph.Node {

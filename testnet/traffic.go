@@ -1,0 +1,163 @@
+package testnet
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"maps"
+	"slices"
+	"strconv"
+	"sync"
+
+	"golang.org/x/time/rate"
+
+	"github.com/hedgerow-net/hedgerow/routing"
+	"github.com/hedgerow-net/hedgerow/testnet/graph"
+	"github.com/hedgerow-net/hedgerow/testnet/internal/draw"
+	"github.com/hedgerow-net/hedgerow/testnet/internal/greedy"
+	"github.com/hedgerow-net/hedgerow/testnet/internal/model"
+	"github.com/hedgerow-net/hedgerow/testnet/internal/parallel"
+)
+
+// Load is an amount of traffic.
+type Load struct {
+	Messages int
+	// Rate is in messages a second. Zero sends as fast as they are acknowledged.
+	Rate float64
+	// Round tells apart loads on one network, so that each draws other pairs.
+	Round int
+}
+
+// Traffic tallies messages.
+type Traffic struct {
+	Sent      int `json:"sent"`
+	Delivered int `json:"delivered"`
+	// Hops sums the greedy paths of the delivered messages in the first tree,
+	// and ShortestHops the shortest paths between the same nodes.
+	Hops         int `json:"hops"`
+	ShortestHops int `json:"shortest_hops"`
+	// FirstFailure says why the first message that was lost did not arrive.
+	FirstFailure string `json:"first_failure,omitempty"`
+}
+
+// Add adds another tally to t.
+func (t *Traffic) Add(more Traffic) {
+	t.Sent += more.Sent
+	t.Delivered += more.Delivered
+	t.Hops += more.Hops
+	t.ShortestHops += more.ShortestHops
+	t.FirstFailure = cmp.Or(t.FirstFailure, more.FirstFailure)
+}
+
+// Stretch is how much longer the paths were than the shortest, or zero if none was taken.
+func (t Traffic) Stretch() float64 {
+	return float64(t.Hops) / float64(max(t.ShortestHops, 1))
+}
+
+// SendTraffic sends messages between random nodes that share a root, stranded
+// ones aside. If it is interrupted it returns the tally so far with the error.
+func SendTraffic(ctx context.Context, network Network, truth *Truth, load Load, progress Progress) (Traffic, error) {
+	m := newMailing(network, truth, load)
+	if err := m.collectAddresses(ctx); err != nil {
+		return Traffic{}, err
+	}
+	return m.send(ctx, parallel.Workers, progress)
+}
+
+// mailing is one load on its way.
+type mailing struct {
+	Load
+	network   Network
+	truth     *Truth
+	groups    [][]graph.Node // for each possible sender, the nodes that share its root
+	addresses []routing.Address
+}
+
+func newMailing(network Network, truth *Truth, load Load) *mailing {
+	first, byRoot := truth.trees[0], map[graph.Node][]graph.Node{}
+	for _, n := range truth.running {
+		if !first.stranded[n] && !truth.plan.fails(n) {
+			byRoot[first.root[n]] = append(byRoot[first.root[n]], n)
+		}
+	}
+	m := &mailing{Load: load, network: network, truth: truth, addresses: make([]routing.Address, truth.working.Nodes())}
+	for _, root := range slices.Sorted(maps.Keys(byRoot)) {
+		if group := byRoot[root]; len(group) > 1 {
+			m.groups = append(m.groups, slices.Repeat([][]graph.Node{group}, len(group))...)
+		}
+	}
+	if len(m.groups) == 0 {
+		m.Messages = 0
+	}
+	return m
+}
+
+// pair draws message i apart from the others, so that a long load takes no memory.
+func (m *mailing) pair(i int) (from, to graph.Node) {
+	random := draw.Rand(m.truth.plan.Seed, "message "+strconv.Itoa(m.Round)+" "+strconv.Itoa(i))
+	return draw.Pair(random, m.groups[random.IntN(len(m.groups))])
+}
+
+func (m *mailing) collectAddresses(ctx context.Context) error {
+	wanted := map[graph.Node]bool{}
+	for i := 0; i < m.Messages && len(wanted) < len(m.groups); i++ {
+		_, to := m.pair(i)
+		wanted[to] = true
+	}
+	return parallel.Each(ctx, slices.Collect(maps.Keys(wanted)), func(ctx context.Context, n graph.Node) (err error) {
+		if m.addresses[n], err = m.network.Address(ctx, n); err != nil {
+			return fmt.Errorf("node %q has no address: %w", m.truth.working.Name(n), err)
+		}
+		return nil
+	})
+}
+
+func (m *mailing) send(ctx context.Context, workers int, progress Progress) (Traffic, error) {
+	pace := rate.NewLimiter(rate.Limit(cmp.Or(m.Rate, float64(rate.Inf))), 1+int(m.Rate/100))
+	var (
+		mu        sync.Mutex
+		traffic   Traffic
+		delivered = map[graph.Link]int{}
+	)
+	err := parallel.Count(ctx, workers, m.Messages, func(ctx context.Context, i int) error {
+		if err := pace.Wait(ctx); err != nil {
+			return err
+		}
+		from, to := m.pair(i)
+		err := m.network.Send(ctx, from, to, m.addresses[to])
+		if ctx.Err() != nil {
+			return ctx.Err()
+		}
+		mu.Lock()
+		defer mu.Unlock()
+		traffic.Sent++
+		if err == nil {
+			traffic.Delivered++
+			delivered[graph.Link{from, to}]++
+		} else if traffic.FirstFailure == "" {
+			traffic.FirstFailure = fmt.Sprintf("from %q to %q: %v", m.truth.working.Name(from), m.truth.working.Name(to), err)
+		}
+		progress.Report("sending messages", traffic.Sent, m.Messages)
+		return nil
+	})
+	traffic.Hops, traffic.ShortestHops = m.truth.pathLengths(delivered)
+	return traffic, err
+}
+
+// pathLengths takes the number of messages by sender and recipient.
+func (t *Truth) pathLengths(messages map[graph.Link]int) (hops, shortest int) {
+	router, search := greedy.NewRouter(t.working, t.trees[0]), model.NewTree(model.NewSecrets(t.working, 0, 0), nil)
+	source := model.None
+	for _, pair := range slices.SortedFunc(maps.Keys(messages), compareLinks) {
+		if pair[0] != source {
+			source = pair[0]
+			search.Reset(nil)
+			search.Grow(source)
+		}
+		if relays, arrives := router.Relays(source, pair[1]); arrives {
+			hops += messages[pair] * (len(relays) + 1)
+			shortest += messages[pair] * search.Depth(pair[1])
+		}
+	}
+	return hops, shortest
+}

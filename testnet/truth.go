@@ -1,0 +1,141 @@
+package testnet
+
+import (
+	"slices"
+	"time"
+
+	"github.com/hedgerow-net/hedgerow/daemon"
+	"github.com/hedgerow-net/hedgerow/embed"
+	"github.com/hedgerow-net/hedgerow/spy"
+	"github.com/hedgerow-net/hedgerow/spy/knowledge"
+	"github.com/hedgerow-net/hedgerow/testnet/graph"
+	"github.com/hedgerow-net/hedgerow/testnet/internal/draw"
+	"github.com/hedgerow-net/hedgerow/testnet/internal/model"
+)
+
+// Truth is a settled network: where each node is, by its own account.
+type Truth struct {
+	// Took is how long Settle waited.
+	Took time.Duration
+
+	settledAt time.Time
+	plan      *Plan
+	working   *graph.Graph
+	running   []graph.Node
+	trees     []*settledTree
+}
+
+// settledTree is a forest with the coordinates that its nodes took.
+type settledTree struct {
+	*forest
+	own     []*embed.Position
+	places  [][]embed.Position // more than one for a leaf spy
+	decoys  [][]embed.Position
+	holders map[embed.Position]graph.Node
+}
+
+func newTruth(plan *Plan, faults Faults) *Truth {
+	t := &Truth{plan: plan, working: faults.apply(plan.Graph)}
+	for n := range graph.Node(plan.Graph.Nodes()) {
+		if !faults.IsDown(n) {
+			t.running = append(t.running, n)
+		}
+	}
+	for number := range plan.Trees {
+		t.trees = append(t.trees, &settledTree{forest: predict(plan, t.working, t.running, uint8(number))})
+	}
+	return t
+}
+
+// record takes the settled views, by node and tree.
+func (t *Truth) record(views [][]daemon.View) {
+	for number, tree := range t.trees {
+		tree.own, tree.holders = make([]*embed.Position, len(views)), map[embed.Position]graph.Node{}
+		tree.places, tree.decoys = make([][]embed.Position, len(views)), make([][]embed.Position, len(views))
+		for _, n := range t.running {
+			tree.record(n, views[n][number])
+		}
+	}
+}
+
+func (t *settledTree) record(n graph.Node, view daemon.View) {
+	hold := func(place *embed.Position) {
+		if place == nil {
+			return
+		}
+		if _, held := t.holders[*place]; !held {
+			t.holders[*place], t.places[n] = n, append(t.places[n], *place)
+		}
+	}
+	t.own[n] = view.Position
+	hold(view.Position)
+	for _, friend := range view.Friends {
+		hold(friend.Own)
+	}
+	for _, c := range view.Decoys {
+		place := embed.Position{Root: view.Position.Root, Coordinate: c}
+		t.holders[place], t.decoys[n] = model.Decoy, append(t.decoys[n], place)
+	}
+}
+
+// Place implements greedy.Tree.
+func (t *settledTree) Place(n graph.Node) (embed.Coordinate, bool) {
+	if t.own[n] == nil || t.stranded[n] {
+		return embed.Coordinate{}, false
+	}
+	return t.own[n].Coordinate, true
+}
+
+// Roots returns the roots of the first tree, the best first: one for each part
+// that faults or leaf spies cut off, and none if all nodes are down.
+func (t *Truth) Roots() []graph.Node { return t.trees[0].roots }
+
+// Stranded counts the nodes that reach the root of the first tree only through leaf spies.
+func (t *Truth) Stranded() (count int) {
+	for _, stranded := range t.trees[0].stranded {
+		if stranded {
+			count++
+		}
+	}
+	return count
+}
+
+// Layer returns the truth for the analyzer's page. Like the analyzer, it follows
+// the root that most of the spies' friends are under.
+func (t *Truth) Layer() *spy.Truth {
+	first, votes := t.trees[0], map[graph.Node]int{}
+	for _, n := range draw.Compromised(t.working, t.plan.Spies) {
+		votes[first.root[n]]++
+	}
+	if len(first.roots) == 0 {
+		return &spy.Truth{}
+	}
+	return t.layerUnder(first.keys[slices.MaxFunc(first.roots, func(a, b graph.Node) int { return votes[a] - votes[b] })])
+}
+
+func (t *Truth) layerUnder(root embed.RootKey) *spy.Truth {
+	layer := &spy.Truth{}
+	for n, places := range t.trees[0].places {
+		layer.Nodes = append(layer.Nodes, spy.TruthNode{Name: t.working.Name(graph.Node(n)), Coordinates: under(root, places)})
+	}
+	return layer
+}
+
+func under(root embed.RootKey, places []embed.Position) []embed.Coordinate {
+	coordinates := []embed.Coordinate{}
+	for _, place := range places {
+		if place.Root == root {
+			coordinates = append(coordinates, place.Coordinate)
+		}
+	}
+	return coordinates
+}
+
+func (t *Truth) holder(tree *knowledge.Tree, c embed.Coordinate) graph.Node {
+	if tree.Number < len(t.trees) {
+		if n, held := t.trees[tree.Number].holders[embed.Position{Root: tree.Root, Coordinate: c}]; held {
+			return n
+		}
+	}
+	return model.None
+}
