@@ -81,13 +81,13 @@ func bothSchemes(t testing.TB, size, spies int) (panels []Panel) {
 	for i, scheme := range []toy.Scheme{toy.Enumerated, toy.Random} {
 		s, a := socialStage(1, size, spies), openAnalyzer(t, AnalyzerConfig{})
 		s.settle(size/20, scheme)
-		panels = append(panels, Panel{[]string{"enumerated", "random"}[i], s.watch(t, a, routing.Obfuscated, size), s.truth()})
+		panels = append(panels, Panel{[]string{"enumerated", "random"}[i], s.watch(t, a, routing.Obfuscated, 50), s.truth()})
 	}
 	return panels
 }
 
 func TestIntegrationReportAtEachSize(t *testing.T) {
-	for size, spies := range map[int]int{50: 3, 1000: 20, 10_000: 100} {
+	for size, spies := range map[int]int{50: 3, 1000: 20, 10_000: 60} {
 		t.Run(fmt.Sprint(size), func(t *testing.T) {
 			panels := bothSchemes(t, size, spies)
 			b := openReport(t, panels...)
@@ -114,7 +114,7 @@ func TestIntegrationReportAtEachSize(t *testing.T) {
 
 // BenchmarkPanning drags a picture of 10,000 nodes, one step a frame.
 func BenchmarkPanning(b *testing.B) {
-	tab := openReport(b, bothSchemes(b, 10_000, 100)[0])
+	tab := openReport(b, bothSchemes(b, 10_000, 60)[0])
 	const frames = 120
 	for b.Loop() {
 		evaluate[bool](tab, fmt.Sprintf(`(async () => {

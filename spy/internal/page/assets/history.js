@@ -14,7 +14,7 @@ function formatDuration(ms) {
 // drawHistory runs on to the time `until`, if there is one.
 function drawHistory(svg, history, until) {
   const { width, height } = svg.getBoundingClientRect();
-  const [left, right, top, bottom] = [1, width - 72, 16, height - 16];
+  const [left, right, top, bottom] = [1, width - 84, 16, height - 16];
   const times = history.map((moment) => Date.parse(moment.time));
   const start = times[0], span = Math.max(1000, 1.1 * (times.at(-1) - start), (until ?? start) - start);
   const most = Math.max(1, ...history.flatMap((moment) => SERIES.map(({ key }) => moment.counts[key])));

@@ -100,6 +100,7 @@ class TreeMap {
   }
 
   draw() {
+    this.canvas.classList.toggle("moved", !this.fitted);
     const began = performance.now(), repainting = this.stale;
     if (repainting) {
       this.painterOn(this.backdrop).paint(this.model, this.showSpyLinks);

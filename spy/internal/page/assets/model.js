@@ -41,6 +41,11 @@ class Model {
     for (const member of members) {
       for (const coordinate of member.coordinates ?? []) reach(coordinate).trueName = member.name;
     }
+    // Ordered by their true size, the branches lie alike under every scheme.
+    for (const node of this.nodes.toReversed()) {
+      node.size = node.children.reduce((sum, child) => sum + child.size, 1);
+      node.children.sort((a, b) => b.size - a.size);
+    }
   }
 
   // search puts exact matches first.

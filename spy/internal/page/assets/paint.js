@@ -2,7 +2,7 @@
 
 // LOOKS is in painting order. size is relative to a pseudonym, and least is a radius in pixels.
 const LOOKS = {
-  hidden: { rank: 0, shape: "circle", colour: "hidden", size: 0.7, least: 0.7, kind: "Hidden from the spies" },
+  hidden: { rank: 0, shape: "circle", colour: "hidden", size: 0.75, least: 0.7, kind: "Hidden from the spies" },
   weak: { rank: 1, shape: "circle", colour: "pseudonym", hollow: true, size: 0.85, least: 1.1, kind: "Pseudonym, from plain targets alone" },
   pseudonym: { rank: 2, shape: "circle", colour: "pseudonym", size: 1, least: 1, kind: "Pseudonym" },
   named: { rank: 3, shape: "triangle", colour: "named", size: 1.35, least: 1.9, kind: "Pseudonym, named from a public graph" },
@@ -56,13 +56,16 @@ function strokeAll(pen, items, trace, { hue, width, alpha = 1, dashes = [] }) {
 
 const SHORTCUT_STROKE = { hue: "shortcut", width: 2, dashes: [6, 3] };
 
-// icon is a legend's sample of a look, or of a shortcut.
+// icon is a legend's sample of a look, a shortcut or an absence.
 function icon(name) {
   const canvas = element("canvas", { className: "icon", width: 54, height: 54 });
   const pen = canvas.getContext("2d");
   pen.scale(3, 3);
   if (LOOKS[name]) paintMarks(pen, LOOKS[name], [[9, 9]], 4.4 * LOOKS[name].size);
   if (name === "shortcut") strokeAll(pen, [name], () => { pen.moveTo(1, 9); pen.lineTo(17, 9); }, SHORTCUT_STROKE);
+  if (name === "absent") {
+    strokeAll(pen, [[1, 9, 5, 9], [13, 9, 17, 9], [7, 13, 11, 5]], ([x, y, ...to]) => { pen.moveTo(x, y); pen.lineTo(...to); }, { hue: "faint", width: 1.5 });
+  }
   return canvas;
 }
 
@@ -77,7 +80,7 @@ class Painter {
   constructor(pen, camera, { bands, spacing }, width, height) {
     Object.assign(this, { pen, camera, bands, width, height });
     this.room = spacing * camera.scale;
-    this.unit = Math.min(0.36 * this.room, 3 + this.room / 14, 7);
+    this.unit = Math.min(0.4 * this.room, 3 + this.room / 14, 7);
   }
 
   at = (point) => [this.camera.x + point.x * this.camera.scale, this.camera.y + point.y * this.camera.scale];
@@ -94,8 +97,8 @@ class Painter {
     const { pen } = this, { parent } = node;
     const radius = (parent.radius + node.radius) / 2;
     const polar = (angle) => this.at({ x: radius * Math.cos(angle), y: radius * Math.sin(angle) });
-    pen.moveTo(...this.at(node.inFront ?? parent));
-    if (node.inFront || !parent.parent) pen.lineTo(...this.at(node));
+    pen.moveTo(...this.at(parent));
+    if (!parent.parent) pen.lineTo(...this.at(node));
     else pen.bezierCurveTo(...polar(parent.angle), ...polar(node.angle), ...this.at(node));
   };
 
@@ -107,16 +110,14 @@ class Painter {
   paint(model, showSpyLinks) {
     const { pen } = this;
     this.paintBands();
-    const branches = model.nodes.filter((node) => node.parent && (node.inFront ? this.room > 12 && this.sees(node) : true));
-    const width = Math.min(1.2, 0.35 + this.room / 30);
-    strokeAll(pen, branches.filter((node) => node.look === "hidden"), this.traceBranch, { hue: "hidden", width, alpha: 0.6 });
-    strokeAll(pen, branches.filter((node) => node.look !== "hidden"), this.traceBranch, { hue: "branch", width, alpha: 0.65 });
+    this.paintBranches(model.nodes);
     const chords = model.links.filter((link) => !link.inTree);
     if (showSpyLinks) {
       const alpha = Math.min(0.7, 6 / Math.sqrt(chords.length));
       strokeAll(pen, chords.filter((link) => link.kind === "spy"), this.traceChord, { hue: "spy", width: 0.8, alpha });
     }
-    strokeAll(pen, chords.filter((link) => link.kind === "shortcut"), this.traceChord, SHORTCUT_STROKE);
+    const shortcuts = chords.filter((link) => link.kind === "shortcut");
+    strokeAll(pen, shortcuts, this.traceChord, { ...SHORTCUT_STROKE, width: shortcuts.length > 10 ? 1.1 : 1.8 });
 
     const visible = model.nodes.filter(this.sees);
     const byLook = Map.groupBy(visible, (node) => node.look);
@@ -124,6 +125,18 @@ class Painter {
       paintMarks(pen, look, (byLook.get(name) ?? []).map(this.at), this.radiusOf(look));
     }
     this.paintLabels(visible);
+  }
+
+  // In a crowd the twigs fade, and those of hidden leaves go, so that the trunks stand out.
+  paintBranches(nodes) {
+    const twig = { width: Math.min(1.2, 0.25 + this.room / 30), alpha: Math.min(0.65, 0.2 + this.room / 40) };
+    const trunk = { width: Math.max(0.9, twig.width), alpha: 0.65 };
+    const branches = nodes.filter((node) => node.parent && (this.room > 7 || node.children.length > 0 || node.look !== "hidden"));
+    for (const hue of ["hidden", "branch"]) {
+      const styles = Map.groupBy(branches.filter((node) => (node.look === "hidden") === (hue === "hidden")),
+        (node) => (node.children.length * Math.max(1, this.room) > 60 ? trunk : twig));
+      for (const [style, members] of styles) strokeAll(this.pen, members, this.traceBranch, { hue, ...style });
+    }
   }
 
   paintBands() {
@@ -148,7 +161,7 @@ class Painter {
       }
       return keys;
     };
-    const labelled = visible.filter((node) => !node.parent || (this.room > 16 && nameOf(node)) || (this.room > 8 && node.look === "spy"));
+    const labelled = visible.filter((node) => !node.parent || (this.room > 16 && nameOf(node)) || (this.room > 12 && node.look === "spy"));
     if (labelled.length > 1) {
       for (const node of visible.filter(({ look }) => look !== "hidden")) {
         const [x, y] = this.at(node), radius = this.radiusOf(LOOKS[node.look]) - 2;
@@ -184,7 +197,7 @@ class Painter {
   // paintFocus shows a node's path from the root, its links, and the witness that gave it away.
   paintFocus(node) {
     const { pen } = this, path = [];
-    for (let step = node; step.parent; step = step.inFront ?? step.parent) path.push(step);
+    for (let step = node; step.parent; step = step.parent) path.push(step);
     strokeAll(pen, node.links.filter((link) => link.kind === "spy" && !link.inTree), this.traceChord, { hue: "spy", width: 1.2 });
     strokeAll(pen, path, this.traceBranch, { hue: "ink", width: 1.6 });
     if (node.witness && node.witness !== node) this.paintRing(node.witness, `witness: ${titleOf(node.witness)}`, [3, 2]);
