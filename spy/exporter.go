@@ -14,9 +14,6 @@ import (
 	"github.com/hedgerow-net/hedgerow/spy/internal/wire"
 )
 
-// DefaultBufferBytes holds about half a million sightings.
-const DefaultBufferBytes = 32 << 20
-
 const (
 	// reportInterval holds during an outage too, since a restarted analyzer
 	// waits only one lease for its spies.
@@ -30,7 +27,7 @@ type exporter struct {
 	outbox *outbox.Outbox
 	log    *slog.Logger
 	// introduce adds to each batch who the spy is and what it is doing.
-	introduce func(b *wire.Batch, offset wire.Time)
+	introduce func(*wire.Batch)
 
 	contact        atomic.Pointer[contact] // nil until the analyzer has answered
 	stored, failed atomic.Int64
@@ -49,7 +46,7 @@ type contact struct {
 	offset wire.Time
 }
 
-func newExporter(client *Client, box *outbox.Outbox, log *slog.Logger, introduce func(*wire.Batch, wire.Time)) *exporter {
+func newExporter(client *Client, box *outbox.Outbox, log *slog.Logger, introduce func(*wire.Batch)) *exporter {
 	return &exporter{
 		client: client, outbox: box, log: log, introduce: introduce,
 		sending: make(chan struct{}, 1), run: 1 + rand.Int64N(math.MaxInt64), started: box.Now(),
@@ -110,7 +107,7 @@ func (e *exporter) sendNext(ctx context.Context, goal wire.Time) (done bool, err
 func (e *exporter) post(ctx context.Context, b *wire.Batch, offset wire.Time) (receipt wire.Receipt, err error) {
 	e.number++
 	b.Version, b.Run, b.Started, b.Number = wire.Version, e.run, e.started+offset, e.number
-	e.introduce(b, offset)
+	e.introduce(b)
 	body, err := json.Marshal(b)
 	if err != nil {
 		return receipt, err

@@ -46,7 +46,7 @@ func (s *stage) exporters(t *testing.T, l *line, token string) (all []*exporter)
 	client := must(NewClient("http://127.0.0.1", token))(t)
 	client.HTTP = &http.Client{Transport: l}
 	for _, spy := range s.Spies() {
-		all = append(all, newExporter(client, s.boxes[spy], orDiscard(nil), func(b *wire.Batch, _ wire.Time) {
+		all = append(all, newExporter(client, s.boxes[spy], orDiscard(nil), func(b *wire.Batch) {
 			b.Spy, b.Name = peerID(spy), s.names[spy]
 		}))
 	}

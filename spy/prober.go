@@ -8,6 +8,7 @@ import (
 
 	"golang.org/x/time/rate"
 
+	"github.com/hedgerow-net/hedgerow/daemon"
 	"github.com/hedgerow-net/hedgerow/routing"
 	"github.com/hedgerow-net/hedgerow/spy/internal/wire"
 )
@@ -25,9 +26,7 @@ const (
 // each other spy, in each tree, through each friend.
 type prober struct {
 	exporter *exporter
-	self     string
 	limiter  *rate.Limiter
-	send     func(friendName string, to routing.Address) error
 
 	last atomic.Pointer[round] // the last full one
 	sent atomic.Int64
@@ -52,7 +51,7 @@ func (p *prober) probed() *wire.Time {
 	return new(wire.Time)
 }
 
-func (p *prober) keepProbing(ctx context.Context) {
+func (p *prober) keepProbing(ctx context.Context, node *daemon.Node) {
 	for wait := probePoll; pause(ctx, wait); {
 		wait = probePoll
 		c := p.exporter.contact.Load()
@@ -63,7 +62,7 @@ func (p *prober) keepProbing(ctx context.Context) {
 		if !next.counts(c) || last.counts(c) && next.began < last.began.Add(probeRepeat) {
 			continue
 		}
-		if p.probe(ctx, next) && pause(ctx, probeLinger) {
+		if p.probe(ctx, node, next) && pause(ctx, probeLinger) {
 			p.last.Store(next)
 		} else {
 			wait = reportInterval
@@ -72,8 +71,8 @@ func (p *prober) keepProbing(ctx context.Context) {
 }
 
 // probe makes a round, and reports whether it came to the end.
-func (p *prober) probe(ctx context.Context, r *round) bool {
-	targets, err := p.targets(ctx)
+func (p *prober) probe(ctx context.Context, node *daemon.Node, r *round) bool {
+	targets, err := p.targets(ctx, node.ID())
 	if err != nil {
 		return false // the exporter says what is wrong with the analyzer
 	}
@@ -87,7 +86,7 @@ func (p *prober) probe(ctx context.Context, r *round) bool {
 					return false
 				}
 				// It fails if the link has just gone, and then a new round is due anyway.
-				if p.send(friend.Name, address) == nil {
+				if node.Probe(friend.Name, address) == nil {
 					p.sent.Add(1)
 				}
 			}
@@ -97,7 +96,7 @@ func (p *prober) probe(ctx context.Context, r *round) bool {
 }
 
 // targets returns, by tree, the other spies' addresses in that tree alone.
-func (p *prober) targets(ctx context.Context) (map[int][]routing.Address, error) {
+func (p *prober) targets(ctx context.Context, self string) (map[int][]routing.Address, error) {
 	ctx, cancel := context.WithTimeout(ctx, requestTimeout)
 	defer cancel()
 	var listings []wire.Listing
@@ -107,7 +106,7 @@ func (p *prober) targets(ctx context.Context) (map[int][]routing.Address, error)
 	targets := map[int][]routing.Address{}
 	for _, listing := range listings {
 		address, err := routing.ParseAddress(listing.Address)
-		if err != nil || listing.Spy == p.self {
+		if err != nil || listing.Spy == self {
 			continue
 		}
 		for _, t := range address.Targets {
