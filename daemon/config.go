@@ -32,7 +32,7 @@ type Config struct {
 
 	// InboxPath is the file of received messages. Without one they are kept in memory.
 	InboxPath string
-	// InboxLimit is the size of the inbox in bytes. The default is 256 MiB.
+	// InboxLimit is the size of the inbox in bytes.
 	InboxLimit int
 
 	// Transport defaults to TCP.
@@ -50,11 +50,15 @@ type Config struct {
 	DropRelayed bool
 }
 
-// MaxDecoys bounds Config.Decoys.
-const MaxDecoys = 1024
+const (
+	// MaxDecoys bounds Config.Decoys.
+	MaxDecoys = 1024
+	// DefaultInboxLimit is 256 MiB.
+	DefaultInboxLimit = 256 << 20
+)
 
 func (c Config) withDefaults() (Config, error) {
-	c.Trees, c.InboxLimit = cmp.Or(c.Trees, 1), cmp.Or(c.InboxLimit, defaultInboxLimit)
+	c.Trees, c.InboxLimit = cmp.Or(c.Trees, 1), cmp.Or(c.InboxLimit, DefaultInboxLimit)
 	if c.Logger == nil {
 		c.Logger = slog.New(slog.DiscardHandler)
 	}

@@ -23,6 +23,4 @@ const (
 	// size, so that a ping does not wait behind its own session's bulk.
 	flowsPerLink = 16
 	largePacket  = 4 << 10
-
-	defaultInboxLimit = 256 << 20
 )

@@ -73,9 +73,9 @@ func New(config Config) (*Host, error) {
 	if config.Transport == nil {
 		config.Transport = TCP{}
 	}
-	config.LinkTimeout = cmp.Or(config.LinkTimeout, defaultLinkTimeout)
-	if config.LinkTimeout < minLinkTimeout || config.LinkTimeout > maxLinkTimeout {
-		return nil, fmt.Errorf("a link timeout of %s is not between %s and %s", config.LinkTimeout, minLinkTimeout, maxLinkTimeout)
+	config.LinkTimeout = cmp.Or(config.LinkTimeout, DefaultLinkTimeout)
+	if err := CheckLinkTimeout(config.LinkTimeout); err != nil {
+		return nil, err
 	}
 	identity, err := newIdentity(config.Key)
 	if err != nil {
@@ -93,6 +93,14 @@ func New(config Config) (*Host, error) {
 		h.running.Go(func() { h.accept(listener) })
 	}
 	return h, nil
+}
+
+// CheckLinkTimeout reports whether Config.LinkTimeout may have this value.
+func CheckLinkTimeout(timeout time.Duration) error {
+	if timeout < minLinkTimeout || timeout > maxLinkTimeout {
+		return fmt.Errorf("a link timeout of %s is not between a second and an hour", timeout)
+	}
+	return nil
 }
 
 // Listening returns the bound addresses, with any port 0 filled in.

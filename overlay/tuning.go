@@ -4,9 +4,9 @@ import "time"
 
 // Every timer and bound of a link. Friends need not agree on any of them.
 const (
-	// defaultLinkTimeout notices a dead link within five seconds. Each end sends
+	// DefaultLinkTimeout notices a dead link within five seconds. Each end sends
 	// keepalivesPerTimeout keepalives in the shorter of the two ends' timeouts.
-	defaultLinkTimeout   = 4500 * time.Millisecond
+	DefaultLinkTimeout   = 4500 * time.Millisecond
 	keepalivesPerTimeout = 3
 	// The floor also bounds how fast a friend can make us send keepalives.
 	minLinkTimeout = time.Second

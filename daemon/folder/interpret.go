@@ -1,0 +1,178 @@
+package folder
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"net"
+	"strconv"
+	"time"
+
+	"github.com/libp2p/go-libp2p/core/peer"
+	"github.com/multiformats/go-multiaddr"
+
+	"github.com/hedgerow-net/hedgerow/daemon"
+	"github.com/hedgerow-net/hedgerow/overlay"
+	"github.com/hedgerow-net/hedgerow/routing"
+)
+
+const (
+	minTokenLength = 16
+	maxInboxMiB    = 1 << 16
+)
+
+// rawConfig is config.toml as TOML types.
+type rawConfig struct {
+	Version      int      `toml:"version"`
+	Listen       []string `toml:"listen"`
+	Announce     []string `toml:"announce"`
+	Scheme       string   `toml:"scheme"`
+	Addresses    string   `toml:"addresses"`
+	Trees        int      `toml:"trees"`
+	RootPriority int      `toml:"root_priority"`
+	Decoys       int      `toml:"decoys"`
+	Behavior     string   `toml:"behavior"`
+	LinkTimeout  string   `toml:"link_timeout"`
+	InboxMiB     int      `toml:"inbox_mib"`
+	Control      struct {
+		Listen string `toml:"listen"`
+		Token  string `toml:"token"`
+	} `toml:"control"`
+	Metrics struct {
+		Listen string `toml:"listen"`
+	} `toml:"metrics"`
+	Friends []daemon.Friend `toml:"friend"`
+}
+
+func defaultConfig() rawConfig {
+	return rawConfig{
+		Version: configVersion, Scheme: "random", Addresses: "obfuscated", Trees: 1, Behavior: "honest",
+		LinkTimeout: overlay.DefaultLinkTimeout.String(), InboxMiB: daemon.DefaultInboxLimit >> 20,
+	}
+}
+
+// interpret checks each value, and fills in the settings.
+func (d *document) interpret(raw *rawConfig) error {
+	d.settings = Settings{
+		Node: daemon.Config{
+			Listen: raw.Listen, Friends: raw.Friends, Trees: raw.Trees, RootPriority: uint8(raw.RootPriority),
+			Decoys: raw.Decoys, Leaf: raw.Behavior == "leaf", InboxLimit: raw.InboxMiB << 20,
+		},
+		Announce: raw.Announce, ControlListen: raw.Control.Listen, ControlToken: raw.Control.Token, MetricsListen: raw.Metrics.Listen,
+	}
+	node := &d.settings.Node
+	for _, check := range []struct {
+		key string
+		err error
+	}{
+		{"version", checkRange(raw.Version, 1, configVersion)},
+		{"listen", checkAddresses(raw.Listen)},
+		{"announce", checkAddresses(raw.Announce)},
+		{"scheme", node.Scheme.UnmarshalText([]byte(raw.Scheme))},
+		{"addresses", node.Addresses.UnmarshalText([]byte(raw.Addresses))},
+		{"trees", checkRange(raw.Trees, 1, routing.MaxTrees)},
+		{"root_priority", checkRange(raw.RootPriority, 0, math.MaxUint8)},
+		{"decoys", checkRange(raw.Decoys, 0, daemon.MaxDecoys)},
+		{"behavior", checkBehavior(raw.Behavior)},
+		{"link_timeout", parseTimeout(raw.LinkTimeout, &node.LinkTimeout)},
+		{"inbox_mib", checkRange(raw.InboxMiB, 1, maxInboxMiB)},
+		{"control.listen", checkHostPort(raw.Control.Listen)},
+		{"control.token", checkToken(raw.Control.Listen, raw.Control.Token)},
+		{"metrics.listen", checkHostPort(raw.Metrics.Listen)},
+	} {
+		if check.err != nil {
+			return d.fault(check.key, fmt.Errorf("%s: %w", check.key, check.err))
+		}
+	}
+	return d.checkFriends()
+}
+
+func (d *document) checkFriends() error {
+	names, ids := map[string]bool{}, map[string]string{}
+	for i := range d.settings.Node.Friends {
+		f, key := &d.settings.Node.Friends[i], friendKey(i)
+		if f.Name == "" {
+			return d.fault(key+".name", errors.New("the friend has no name"))
+		}
+		if err := checkAddresses(f.Addresses); err != nil {
+			return d.fault(key+".addresses", err)
+		}
+		if err := f.Check(); err != nil {
+			return d.fault(key+".id", err)
+		}
+		f.ID = canonicalID(f.ID)
+		if names[f.Name] {
+			return d.fault(key+".name", fmt.Errorf("there is already a friend named %q; choose another name", f.Name))
+		}
+		if other, taken := ids[f.ID]; taken {
+			return d.fault(key+".id", fmt.Errorf("that peer ID is already the friend %q", other))
+		}
+		names[f.Name], ids[f.ID] = true, f.Name
+	}
+	return nil
+}
+
+// canonicalID gives the one spelling of a peer ID, which has two.
+func canonicalID(text string) string {
+	if id, err := peer.Decode(text); err == nil {
+		return id.String()
+	}
+	return text
+}
+
+func (d *document) checkNotSelf(id string) error {
+	for i, f := range d.settings.Node.Friends {
+		if f.ID == id {
+			return d.fault(friendKey(i)+".id", errors.New("that is this node's own peer ID; use the line that your friend's 'hedgerow id' prints"))
+		}
+	}
+	return nil
+}
+
+func checkRange(value, least, most int) error {
+	if value < least || value > most {
+		return fmt.Errorf("%d is not between %d and %d", value, least, most)
+	}
+	return nil
+}
+
+func checkAddresses(texts []string) error {
+	for _, text := range texts {
+		if address, err := multiaddr.NewMultiaddr(text); err != nil || overlay.CheckTCP(address) != nil {
+			return fmt.Errorf("%q is not a TCP multiaddr such as /ip4/192.0.2.1/tcp/7400, /ip6/::1/tcp/7400 or /dns/example.org/tcp/7400", text)
+		}
+	}
+	return nil
+}
+
+func checkBehavior(text string) error {
+	if text != "honest" && text != "leaf" {
+		return fmt.Errorf("unknown behavior %q; use honest or leaf", text)
+	}
+	return nil
+}
+
+func parseTimeout(text string, timeout *time.Duration) (err error) {
+	if *timeout, err = time.ParseDuration(text); err != nil {
+		return fmt.Errorf(`%q is not a duration such as "4.5s"`, text)
+	}
+	return overlay.CheckLinkTimeout(*timeout)
+}
+
+func checkHostPort(text string) error {
+	_, port, err := net.SplitHostPort(text)
+	if err == nil {
+		_, err = strconv.ParseUint(port, 10, 16)
+	}
+	if err != nil && text != "" {
+		return fmt.Errorf("%q is not HOST:PORT, such as 127.0.0.1:7401", text)
+	}
+	return nil
+}
+
+func checkToken(listen, token string) error {
+	if listen != "" && len(token) < minTokenLength {
+		return fmt.Errorf("the control API on TCP needs a token of %d characters or more", minTokenLength)
+	}
+	return nil
+}
