@@ -34,6 +34,7 @@ const (
 )
 
 func newRootCommand() *cobra.Command {
+	cobra.EnableCommandSorting = false // they are listed in the order of use
 	root := &cobra.Command{
 		Use:           "hedgerow",
 		Short:         "A friend-to-friend overlay with its own adversary built in",
@@ -54,6 +55,7 @@ func newRootCommand() *cobra.Command {
 		newStudyCommand(),
 		newVersionCommand(),
 	)
+	root.AddCommand(nodeCommands()...)
 	return root
 }
 

@@ -3,12 +3,10 @@ package main
 import (
 	"fmt"
 	"io"
-	"os"
 	"sync"
 	"time"
 
 	"github.com/spf13/cobra"
-	"golang.org/x/term"
 )
 
 // How often a stage is redrawn on a terminal, and given a new line in a log.
@@ -32,8 +30,7 @@ type progress struct {
 // newProgress starts a display. Pass its report method on as a testnet.Progress,
 // and call finish before printing anything else.
 func newProgress(cmd *cobra.Command) *progress {
-	file, isFile := cmd.ErrOrStderr().(*os.File)
-	return &progress{out: cmd.ErrOrStderr(), terminal: isFile && term.IsTerminal(int(file.Fd()))}
+	return &progress{out: cmd.ErrOrStderr(), terminal: isTerminal(cmd.ErrOrStderr())}
 }
 
 func (p *progress) report(stage string, done, total int) {

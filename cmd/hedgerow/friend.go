@@ -1,0 +1,177 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"strings"
+	"text/tabwriter"
+	"unicode/utf8"
+
+	"github.com/spf13/cobra"
+
+	"github.com/hedgerow-net/hedgerow/daemon"
+	"github.com/hedgerow-net/hedgerow/daemon/control"
+	"github.com/hedgerow-net/hedgerow/daemon/folder"
+)
+
+func newFriendCommand() *cobra.Command {
+	cmd := newGroupCommand("friend", "Add, remove and list friends, whether or not the daemon runs")
+	node := addNodeFlags(cmd)
+	cmd.AddCommand(newFriendAddCommand(node), newFriendRemoveCommand(node), newFriendListCommand(node))
+	return cmd
+}
+
+// changeFriends asks the daemon, or edits the folder if none runs.
+func (f *nodeFlags) changeFriends(cmd *cobra.Command, live func(*control.Client) error, stored func(*folder.Folder) error) error {
+	// A folder that is locked without a socket is being edited, or its daemon is starting.
+	for attempts := 5; ; attempts-- {
+		if err := live(f.client(cmd)); !errors.Is(err, control.ErrNotRunning) {
+			return err
+		}
+		home, err := folder.Open(f.dir)
+		if err == nil {
+			defer home.Close()
+			return stored(home)
+		}
+		if !errors.Is(err, folder.ErrInUse) || attempts == 1 {
+			return err
+		}
+	}
+}
+
+func newFriendAddCommand(node *nodeFlags) *cobra.Command {
+	var (
+		name   string
+		asJSON bool
+	)
+	cmd := &cobra.Command{
+		Use:   "add [NAME] LINE",
+		Short: "Add a friend by the line that their 'hedgerow id' printed",
+		Long: `Add a friend by the line that their 'hedgerow id' printed. They must add you too.
+Adding a friend again replaces their addresses. A friend with no address must dial in.`,
+		Example: `  hedgerow friend add bob /ip4/192.0.2.7/tcp/7400/p2p/12D3KooW...
+  hedgerow friend add carol 12D3KooW... /dns/carol.example.org/tcp/7400
+  hedgerow friend add dave 12D3KooW...`,
+		Args: needArgs(1, -1, "give the line that your friend's 'hedgerow id' prints"),
+		RunE: func(cmd *cobra.Command, args []string) error {
+			given, err := friendFromArgs(name, args)
+			if err != nil {
+				return err
+			}
+			var added daemon.Friend
+			err = node.changeFriends(cmd,
+				func(client *control.Client) (err error) { added, err = client.AddFriend(cmd.Context(), given); return },
+				func(home *folder.Folder) (err error) { added, err = home.AddFriend(given); return })
+			if err != nil {
+				return err
+			}
+			if asJSON {
+				return printJSON(cmd, added)
+			}
+			_, err = fmt.Fprintf(cmd.OutOrStdout(), "Added %s. The link comes up once they have added you too.\n", printable(added.Name))
+			return err
+		},
+	}
+	cmd.Flags().StringVar(&name, "name", "", "the friend's `NICKNAME` (default: friend-N)")
+	addJSONFlag(cmd, &asJSON)
+	return cmd
+}
+
+// friendFromArgs takes the name from before the line or after it, unless a flag gave it.
+func friendFromArgs(name string, args []string) (daemon.Friend, error) {
+	isLine := func(arg string) bool {
+		_, err := folder.ParseFriend(arg)
+		return err == nil || strings.HasPrefix(strings.TrimSpace(arg), "/")
+	}
+	switch last := len(args) - 1; {
+	case name != "" || last == 0:
+	case !isLine(args[0]):
+		name, args = args[0], args[1:]
+	case !isLine(args[last]):
+		name, args = args[last], args[:last]
+	}
+	if !utf8.ValidString(name) {
+		return daemon.Friend{}, errors.New("the name is not UTF-8 text; choose another")
+	}
+	friend, err := folder.ParseFriend(strings.Join(args, " "))
+	friend.Name = name
+	return friend, err
+}
+
+func newFriendRemoveCommand(node *nodeFlags) *cobra.Command {
+	var asJSON bool
+	cmd := &cobra.Command{
+		Use:     "remove NAME",
+		Short:   "Remove a friend, by name or peer ID, and end the link",
+		Example: "  hedgerow friend remove bob",
+		Args:    needArgs(1, 1, "give one friend's name"),
+		ValidArgsFunction: func(cmd *cobra.Command, _ []string, _ string) (names []string, _ cobra.ShellCompDirective) {
+			friends, _ := node.friends(cmd) // a completion has no way to complain
+			for _, friend := range friends {
+				names = append(names, friend.Name)
+			}
+			return names, cobra.ShellCompDirectiveNoFileComp
+		},
+		RunE: func(cmd *cobra.Command, args []string) error {
+			err := node.changeFriends(cmd,
+				func(client *control.Client) error { return client.RemoveFriend(cmd.Context(), args[0]) },
+				func(home *folder.Folder) error { return home.RemoveFriend(args[0]) })
+			if err != nil {
+				return err
+			}
+			if asJSON {
+				return printJSON(cmd, struct {
+					Removed string `json:"removed"`
+				}{args[0]})
+			}
+			_, err = fmt.Fprintf(cmd.OutOrStdout(), "Removed %s.\n", printable(args[0]))
+			return err
+		},
+	}
+	addJSONFlag(cmd, &asJSON)
+	return cmd
+}
+
+func (f *nodeFlags) friends(cmd *cobra.Command) ([]daemon.Friend, error) {
+	friends := []daemon.Friend{}
+	status, err := f.client(cmd).Status(cmd.Context())
+	if errors.Is(err, control.ErrNotRunning) {
+		_, settings, err := folder.Read(f.dir)
+		return append(friends, settings.Node.Friends...), err
+	}
+	for _, friend := range status.Friends {
+		friends = append(friends, friend.Friend)
+	}
+	return friends, err
+}
+
+func newFriendListCommand(node *nodeFlags) *cobra.Command {
+	var asJSON bool
+	cmd := &cobra.Command{
+		Use:     "list",
+		Short:   "List the friends; 'status' shows their links",
+		Example: "  hedgerow friend list --json",
+		Args:    cobra.NoArgs,
+		RunE: func(cmd *cobra.Command, _ []string) error {
+			friends, err := node.friends(cmd)
+			if err != nil {
+				return err
+			}
+			if asJSON {
+				return printJSON(cmd, struct {
+					Friends []daemon.Friend `json:"friends"`
+				}{friends})
+			}
+			if len(friends) == 0 {
+				fmt.Fprintln(cmd.ErrOrStderr(), "No friends yet; see 'hedgerow friend add --help'.")
+			}
+			table := tabwriter.NewWriter(cmd.OutOrStdout(), 0, 0, 2, ' ', 0)
+			for _, friend := range friends {
+				fmt.Fprintf(table, "%s\t%s\t%s\n", printable(friend.Name), friend.ID, strings.Join(friend.Addresses, " "))
+			}
+			return table.Flush()
+		},
+	}
+	addJSONFlag(cmd, &asJSON)
+	return cmd
+}

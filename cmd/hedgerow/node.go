@@ -1,0 +1,64 @@
+package main
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"os"
+	"path/filepath"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/hedgerow-net/hedgerow/daemon/control"
+)
+
+// nodeCommands are the commands for one node.
+func nodeCommands() []*cobra.Command {
+	commands := []*cobra.Command{
+		newInitCommand(), newIDCommand(), newFriendCommand(), newRunCommand(), newStatusCommand(),
+		newAddressCommand(), newSendCommand(), newRecvCommand(), newPingCommand(),
+	}
+	for _, cmd := range commands {
+		cmd.GroupID = groupNode
+	}
+	return commands
+}
+
+// nodeFlags say which node a command is for.
+type nodeFlags struct {
+	dir string
+}
+
+func addNodeFlags(cmd *cobra.Command) *nodeFlags {
+	home, _ := os.UserHomeDir() // without one, the folder is in the working directory
+	f := &nodeFlags{}
+	cmd.PersistentFlags().StringVar(&f.dir, "dir", cmp.Or(os.Getenv("HEDGEROW_DIR"), filepath.Join(home, ".hedgerow")), "the node's `FOLDER`; $HEDGEROW_DIR sets the default")
+	_ = cmd.MarkPersistentFlagDirname("dir") // fails only for an unknown flag
+	return f
+}
+
+// client is the one way from a command to its daemon.
+func (f *nodeFlags) client(*cobra.Command) *control.Client { return control.NewLocalClient(f.dir) }
+
+// startPatience lets a command follow `hedgerow run &` at once.
+const startPatience = 2 * time.Second
+
+// connect waits a moment for a daemon that may be starting, and returns its status.
+func (f *nodeFlags) connect(cmd *cobra.Command) (*control.Client, control.Status, error) {
+	client := f.client(cmd)
+	status, err := pollStatus(cmd.Context(), client, startPatience, func(_ control.Status, err error) bool {
+		return !errors.Is(err, control.ErrNotRunning)
+	})
+	return client, status, err
+}
+
+// pollStatus returns the first answer that will do, or the last that there was time for.
+func pollStatus(ctx context.Context, client *control.Client, patience time.Duration, willDo func(control.Status, error) bool) (control.Status, error) {
+	for deadline := time.Now().Add(patience); ; time.Sleep(50 * time.Millisecond) {
+		status, err := client.Status(ctx)
+		if willDo(status, err) || time.Now().After(deadline) || ctx.Err() != nil {
+			return status, err
+		}
+	}
+}

@@ -1,0 +1,75 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/hedgerow-net/hedgerow/routing"
+)
+
+type pingFlags struct {
+	node     *nodeFlags
+	count    int
+	interval time.Duration
+	asJSON   bool
+}
+
+func newPingCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:     "ping ADDRESS",
+		Short:   "Measure round trips to an address",
+		Example: "  hedgerow ping hedge1... --count 10",
+		Args:    needArgs(1, 1, "give one address, in quotes if it has spaces"),
+	}
+	f := &pingFlags{node: addNodeFlags(cmd)}
+	cmd.Flags().IntVarP(&f.count, "count", "c", 4, "stop after `N` round trips")
+	cmd.Flags().DurationVar(&f.interval, "interval", 250*time.Millisecond, "the `DURATION` between them")
+	addJSONFlag(cmd, &f.asJSON)
+	cmd.RunE = func(cmd *cobra.Command, args []string) error { return f.run(cmd, args[0]) }
+	return cmd
+}
+
+func (f *pingFlags) run(cmd *cobra.Command, address string) error {
+	if f.count < 1 {
+		return errors.New("--count must be 1 or more")
+	}
+	to, err := routing.ParseAddress(address)
+	if err != nil {
+		return err
+	}
+	client, _, err := f.node.connect(cmd)
+	if err != nil {
+		return err
+	}
+	var seconds []float64
+	for ctx, wait := cmd.Context(), time.Duration(0); len(seconds) < f.count; wait = f.interval {
+		select {
+		case <-time.After(wait):
+		case <-ctx.Done():
+		}
+		roundTrip, err := client.Ping(ctx, to)
+		if ctx.Err() != nil && len(seconds) > 0 {
+			break
+		} else if err != nil {
+			return err
+		}
+		seconds = append(seconds, roundTrip.Seconds())
+		if !f.asJSON {
+			fmt.Fprintf(cmd.OutOrStdout(), "reply %d: %s\n", len(seconds), milliseconds(roundTrip.Seconds()))
+		}
+	}
+	sorted := slices.Sorted(slices.Values(seconds))
+	least, median, most := sorted[0], sorted[len(sorted)/2], sorted[len(sorted)-1]
+	if f.asJSON {
+		return printJSON(cmd, struct {
+			RoundTrips []float64 `json:"round_trip_seconds"`
+			Median     float64   `json:"median_seconds"`
+		}{seconds, median})
+	}
+	_, err = fmt.Fprintf(cmd.OutOrStdout(), "round trip: least %s, median %s, most %s\n", milliseconds(least), milliseconds(median), milliseconds(most))
+	return err
+}

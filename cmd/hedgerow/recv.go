@@ -1,0 +1,114 @@
+package main
+
+import (
+	"bytes"
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"strconv"
+	"time"
+	"unicode/utf8"
+
+	"github.com/spf13/cobra"
+
+	"github.com/hedgerow-net/hedgerow/daemon"
+)
+
+type recvFlags struct {
+	node    *nodeFlags
+	count   int
+	follow  bool
+	timeout time.Duration
+	asJSON  bool
+}
+
+func newRecvCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "recv",
+		Short: "Print the next message, and the address to reply to",
+		Long: `Wait for the next message, print it, and remove it from the inbox. The message goes to
+standard output, byte for byte if that is not a terminal; several are kept apart by
+newlines. The address to reply to goes to standard error.`,
+		Example: `  hedgerow recv
+  hedgerow recv > photo.jpg
+  hedgerow recv --follow --json    # one JSON object a line`,
+		Args: cobra.NoArgs,
+	}
+	f := &recvFlags{node: addNodeFlags(cmd)}
+	cmd.Flags().IntVarP(&f.count, "count", "n", 1, "stop after `N` messages")
+	cmd.Flags().BoolVarP(&f.follow, "follow", "f", false, "go on until interrupted")
+	cmd.Flags().DurationVar(&f.timeout, "timeout", 0, "give up after this `DURATION`, such as 10s (default: never)")
+	cmd.MarkFlagsMutuallyExclusive("count", "follow")
+	addJSONFlag(cmd, &f.asJSON)
+	cmd.RunE = func(cmd *cobra.Command, _ []string) error { return f.run(cmd) }
+	return cmd
+}
+
+func (f *recvFlags) run(cmd *cobra.Command) error {
+	if f.count < 1 || f.timeout < 0 {
+		return errors.New("--count must be 1 or more, and --timeout not negative")
+	}
+	client, _, err := f.node.connect(cmd)
+	if err != nil {
+		return err
+	}
+	ctx := cmd.Context()
+	if f.timeout > 0 {
+		var cancel context.CancelFunc
+		ctx, cancel = context.WithTimeout(ctx, f.timeout)
+		defer cancel()
+	}
+	// The list is written as it grows, since each message leaves the inbox once shown.
+	if f.asJSON && !f.follow {
+		fmt.Fprint(cmd.OutOrStdout(), `{"messages": [`)
+		defer fmt.Fprintln(cmd.OutOrStdout(), "]}")
+	}
+	for shown := 0; f.follow || shown < f.count; shown++ {
+		err := client.Receive(ctx, func(m daemon.Message) error { return f.show(cmd, m, shown) })
+		switch {
+		case err == nil:
+		case ctx.Err() == nil:
+			return err
+		case f.follow:
+			return nil
+		default:
+			return fmt.Errorf("stopped waiting after %d of %d messages; later ones stay in the inbox", shown, f.count)
+		}
+	}
+	return nil
+}
+
+func (f *recvFlags) show(cmd *cobra.Command, m daemon.Message, shown int) error {
+	out, payload := cmd.OutOrStdout(), m.Payload
+	if f.asJSON {
+		if !f.follow && shown > 0 {
+			fmt.Fprint(out, ",")
+		}
+		withText := struct {
+			daemon.Message
+			Text string `json:"text,omitempty"`
+		}{Message: m}
+		if utf8.Valid(payload) {
+			withText.Text = string(payload)
+		}
+		return json.NewEncoder(out).Encode(withText)
+	}
+	terminal := isTerminal(out)
+	if terminal && !utf8.Valid(payload) && !f.follow {
+		return fmt.Errorf("the next message is %d bytes of binary data; save it with 'hedgerow recv > FILE'", len(payload))
+	}
+	if terminal && (bytes.ContainsFunc(payload, drivesTerminal) || !utf8.Valid(payload)) {
+		payload = strconv.AppendQuote(nil, string(payload))
+	}
+	if (terminal || f.follow || f.count > 1) && !bytes.HasSuffix(payload, []byte("\n")) {
+		payload = append(payload, '\n')
+	}
+	fmt.Fprintf(cmd.ErrOrStderr(), "reply to: %s\n", m.From)
+	_, err := out.Write(payload)
+	return err
+}
+
+func drivesTerminal(r rune) bool {
+	return r != '\n' && r != '\t' && (r < ' ' || r >= 0x7f && r < 0xa0)
+}

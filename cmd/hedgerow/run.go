@@ -1,0 +1,106 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"log/slog"
+	"os"
+	"os/signal"
+	"syscall"
+
+	"github.com/spf13/cobra"
+
+	"github.com/hedgerow-net/hedgerow/daemon"
+	"github.com/hedgerow-net/hedgerow/daemon/control"
+	"github.com/hedgerow-net/hedgerow/daemon/folder"
+	"github.com/hedgerow-net/hedgerow/internal/version"
+	"github.com/hedgerow-net/hedgerow/testnet"
+)
+
+type runFlags struct {
+	node     *nodeFlags
+	behavior testnet.Behavior // empty unless given
+	logLevel slog.Level
+	logJSON  bool
+}
+
+func newRunCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "run",
+		Short: "Run the node's daemon, until Ctrl-C or SIGTERM",
+		Long:  "Run the node's daemon, until Ctrl-C or SIGTERM. SIGHUP reloads the friends from the config.",
+		Example: `  hedgerow run --dir alice
+  hedgerow run --log-level debug --log-json`,
+		Args: cobra.NoArgs,
+	}
+	f := &runFlags{node: addNodeFlags(cmd)}
+	addChoiceFlag(cmd, &f.behavior, "behavior", "`honest|leaf`: follow the protocol, or become every friend's child (default: as in the config)")
+	addChoiceFlag(cmd, &f.logLevel, "log-level", "`debug|info|warn|error`: the least that is logged")
+	cmd.Flags().BoolVar(&f.logJSON, "log-json", false, "log in JSON")
+	cmd.RunE = func(cmd *cobra.Command, _ []string) error { return f.run(cmd) }
+	return cmd
+}
+
+func (f *runFlags) logger(cmd *cobra.Command) *slog.Logger {
+	options := &slog.HandlerOptions{Level: f.logLevel}
+	if f.logJSON {
+		return slog.New(slog.NewJSONHandler(cmd.ErrOrStderr(), options))
+	}
+	return slog.New(slog.NewTextHandler(cmd.ErrOrStderr(), options))
+}
+
+func (f *runFlags) run(cmd *cobra.Command) error {
+	hangups := make(chan os.Signal, 1)
+	signal.Notify(hangups, syscall.SIGHUP)
+	defer signal.Stop(hangups)
+
+	home, err := folder.Open(f.node.dir)
+	if err != nil {
+		return err
+	}
+	defer home.Close()
+	settings, err := home.Settings()
+	if err != nil {
+		return err
+	}
+	logger := f.logger(cmd)
+	settings.Node.Logger = logger
+	if f.behavior != "" {
+		settings.Node.Leaf = f.behavior == testnet.Leaf
+	}
+
+	node, err := daemon.Start(settings.Node)
+	if errors.Is(err, syscall.EADDRINUSE) || errors.Is(err, syscall.EADDRNOTAVAIL) {
+		return fmt.Errorf("%w; change listen in %s", err, folder.ConfigFile)
+	} else if err != nil {
+		return err
+	}
+	defer node.Close()
+	service, err := control.Serve(node, home, settings)
+	if err != nil {
+		return err
+	}
+	defer service.Close()
+
+	logger.Info("running", "version", version.Release, "friends", len(settings.Node.Friends), "scheme", settings.Node.Scheme, "trees", settings.Node.Trees)
+	reloadUntilStopped(cmd.Context(), hangups, service, logger)
+	logger.Info("stopping")
+	return nil
+}
+
+func reloadUntilStopped(ctx context.Context, hangups <-chan os.Signal, service *control.Service, logger *slog.Logger) {
+	for {
+		select {
+		case <-ctx.Done():
+			return
+		case <-hangups:
+		}
+		if service.ReloadFriends() != nil {
+			// The error itself may quote a peer ID or an address.
+			logger.Error("friends not reloaded: the config has a fault, which 'hedgerow id' names")
+		} else {
+			logger.Info("friends reloaded")
+		}
+	}
+}

@@ -1,0 +1,93 @@
+package main
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"io"
+	"slices"
+	"strings"
+	"text/tabwriter"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/hedgerow-net/hedgerow/daemon"
+	"github.com/hedgerow-net/hedgerow/daemon/control"
+)
+
+func newStatusCommand() *cobra.Command {
+	var asJSON, mustBeReady bool
+	cmd := &cobra.Command{
+		Use:   "status",
+		Short: "Show the node's place in each tree, and the link to each friend",
+		Example: `  hedgerow status
+  hedgerow status --ready    # for scripts and health checks`,
+		Args: cobra.NoArgs,
+	}
+	node := addNodeFlags(cmd)
+	addJSONFlag(cmd, &asJSON)
+	cmd.Flags().BoolVar(&mustBeReady, "ready", false, "print nothing, and fail unless the node is in a tree with a friend")
+	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
+		_, status, err := node.connect(cmd)
+		switch {
+		case err != nil:
+			return err
+		case mustBeReady && !status.Ready:
+			return errors.New("the node is not in a tree with any friend; 'hedgerow status' says why")
+		case asJSON:
+			return printJSON(cmd, status)
+		case mustBeReady:
+			return nil
+		}
+		return printStatus(cmd.OutOrStdout(), status)
+	}
+	return cmd
+}
+
+func printStatus(out io.Writer, status control.Status) error {
+	table := tabwriter.NewWriter(out, 0, 0, 2, ' ', 0)
+	fmt.Fprintf(table, "peer ID\t%s\n", status.ID)
+	fmt.Fprintf(table, "listening\t%s\n", cmp.Or(strings.Join(status.Listening, " "), "no; it only dials"))
+	fmt.Fprintf(table, "metrics\t%s\n", cmp.Or(status.Metrics, "off"))
+	fmt.Fprintf(table, "inbox\t%d unread\n", status.Inbox)
+	for _, view := range status.Views {
+		fmt.Fprintf(table, "\t\ntree\t%d, with %s coordinates\n", view.Tree, status.Scheme)
+		printView(table, view)
+	}
+	if len(status.Friends) == 0 {
+		fmt.Fprintln(table, "\nNo friends yet; see 'hedgerow friend add --help'.")
+		return table.Flush()
+	}
+	fmt.Fprintln(table, "\nFRIEND\tSTATE\tROUND TRIP\tNEXT TRY\tLAST ERROR")
+	for _, f := range status.Friends {
+		roundTrip, nextTry := "-", "-"
+		if f.RoundTripSeconds > 0 {
+			roundTrip = milliseconds(f.RoundTripSeconds)
+		}
+		if wait := time.Until(f.NextTry); wait > 0 {
+			nextTry = fmt.Sprintf("in %.1f s", wait.Seconds())
+		} else if !f.NextTry.IsZero() {
+			nextTry = "now"
+		}
+		fmt.Fprintf(table, "%s\t%s\t%s\t%s\t%s\n", printable(f.Name), f.State, roundTrip, nextTry, cmp.Or(printable(f.LastError), "-"))
+	}
+	return table.Flush()
+}
+
+func printView(table io.Writer, view daemon.View) {
+	parent := "none: this node is the root"
+	if at := slices.IndexFunc(view.Friends, func(f daemon.Neighbor) bool { return f.ID == view.Parent }); at >= 0 {
+		parent = printable(view.Friends[at].Name)
+	}
+	fmt.Fprintf(table, "parent\t%s\n", parent)
+	if view.Position == nil {
+		fmt.Fprintln(table, "coordinate\tnone yet")
+		return
+	}
+	coordinate := view.Position.Coordinate
+	fmt.Fprintf(table, "root\t%s\n", view.Position.Root)
+	fmt.Fprintf(table, "coordinate\t(%s), depth %d\n", coordinate, coordinate.Depth())
+}
+
+func milliseconds(seconds float64) string { return fmt.Sprintf("%.2f ms", seconds*1000) }
