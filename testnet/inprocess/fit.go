@@ -1,0 +1,58 @@
+package inprocess
+
+import (
+	"fmt"
+	"os"
+
+	"github.com/hedgerow-net/hedgerow/testnet"
+)
+
+// What a settled testnet takes, measured as resident memory and rounded up.
+const (
+	baseBytes         = 64 << 20
+	bytesPerNode      = 100 << 10
+	bytesPerLink      = 90 << 10
+	bytesPerTreeLink  = 4 << 10
+	spareDescriptors  = 2*spyConnections + 96
+	mostLoopbackPorts = 14_000 // of the 16,384 that macOS and Windows hand out
+)
+
+// limits is what the machine allows this process.
+type limits struct {
+	memory      int64
+	descriptors int
+}
+
+// Fit refuses a plan that is too big for the machine, and picks the transport if
+// none is wanted: TCP, or memory for the reason that it returns.
+func Fit(plan *testnet.Plan, wanted testnet.Transport) (transport testnet.Transport, reason string, err error) {
+	return limits{availableMemory(os.DirFS("/")), descriptorLimit()}.fit(plan, wanted)
+}
+
+func (l limits) fit(plan *testnet.Plan, wanted testnet.Transport) (testnet.Transport, string, error) {
+	nodes, links := plan.Graph.Nodes(), plan.Graph.Links()
+	need := int64(nodes)*bytesPerNode + int64(links)*int64(bytesPerLink+plan.Trees*bytesPerTreeLink)
+	if baseBytes+need > l.memory {
+		// A sample is denser than the whole graph, so the advice leaves room.
+		fitting := max(2, int64(nodes)*(l.memory-baseBytes)/need/4)
+		return "", "", fmt.Errorf("%d live nodes with %d links need about %s of memory, and %s is available; take a sample, such as --nodes %d, or use 'hedgerow study'",
+			nodes, links, gibibytes(baseBytes+need), gibibytes(l.memory), min(fitting, 2000))
+	}
+	shortage := ""
+	if descriptors := nodes + 2*links + spareDescriptors; descriptors > l.descriptors {
+		shortage = fmt.Sprintf("TCP would take %d file descriptors, and the limit is %d", descriptors, l.descriptors)
+	} else if wanted == "" && nodes+links > mostLoopbackPorts {
+		shortage = fmt.Sprintf("TCP would take %d loopback ports", nodes+links)
+	}
+	switch {
+	case wanted == testnet.Memory:
+		return testnet.Memory, "", nil
+	case shortage == "":
+		return testnet.TCP, "", nil
+	case wanted == testnet.TCP:
+		return "", "", fmt.Errorf("%s; raise it with 'ulimit -n', or use --transport memory or fewer --nodes", shortage)
+	}
+	return testnet.Memory, shortage + ", so links use the in-memory transport, under the same handshake and encryption.", nil
+}
+
+func gibibytes(bytes int64) string { return fmt.Sprintf("%.1f GiB", float64(bytes)/(1<<30)) }

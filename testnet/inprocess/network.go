@@ -1,0 +1,145 @@
+package inprocess
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"path/filepath"
+	"sync/atomic"
+	"time"
+
+	"github.com/hedgerow-net/hedgerow/daemon"
+	"github.com/hedgerow-net/hedgerow/routing"
+	"github.com/hedgerow-net/hedgerow/spy"
+	"github.com/hedgerow-net/hedgerow/testnet"
+	"github.com/hedgerow-net/hedgerow/testnet/graph"
+	"github.com/hedgerow-net/hedgerow/testnet/internal/parallel"
+)
+
+// Network is a testnet in this process. Cause faults from one goroutine at a
+// time, and follow them with testnet.Settle and testnet.Baseline.
+type Network struct {
+	plan        *testnet.Plan
+	dir         string
+	linkTimeout time.Duration
+	turn        []int // each node's place in the order of starting
+	board       *switchboard
+	analyzer    *analyzerService
+	members     []atomic.Pointer[member] // nil while killed
+}
+
+type member struct {
+	node *daemon.Node
+	spy  *spy.Spy // nil for most
+}
+
+func (w *Network) start(n graph.Node) (err error) {
+	config, name := w.plan.Config(n), w.plan.Graph.Name(n)
+	config.Transport, config.Listen, config.LinkTimeout = socket{w.board, n}, []string{fixedAddress(n)}, w.linkTimeout
+	config.InboxPath = w.path(fmt.Sprintf("inbox-%d.db", n))
+	for i, friend := range w.plan.Graph.Friends(n) {
+		if w.dials(n, friend) {
+			config.Friends[i].Addresses = []string{fixedAddress(friend)}
+		}
+	}
+	m := &member{}
+	if w.plan.IsSpy(n) {
+		if m.spy, err = w.analyzer.newSpy(name, w.plan.Probe, &w.board.gates[n]); err != nil {
+			return fmt.Errorf("cannot start the spy %q: %w", name, err)
+		}
+		config.Observer = m.spy
+	}
+	if m.node, err = daemon.Start(config); err != nil {
+		return fmt.Errorf("cannot start node %q: %w", name, err)
+	}
+	if m.spy != nil {
+		m.spy.Start(m.node)
+	}
+	w.members[n].Store(m)
+	return nil
+}
+
+// path is empty if files are to stay in memory.
+func (w *Network) path(file string) string {
+	if w.dir == "" {
+		return ""
+	}
+	return filepath.Join(w.dir, file)
+}
+
+func (w *Network) stop(n graph.Node) error {
+	m := w.members[n].Swap(nil)
+	if m == nil {
+		return nil
+	}
+	w.board.gates[n].open()
+	if m.spy != nil {
+		return errors.Join(m.spy.Close(), m.node.Close())
+	}
+	return m.node.Close()
+}
+
+// Node returns a node's daemon, unless it has been killed.
+func (w *Network) Node(n graph.Node) (*daemon.Node, error) {
+	if m := w.members[n].Load(); m != nil {
+		return m.node, nil
+	}
+	return nil, fmt.Errorf("node %q is not running", w.plan.Graph.Name(n))
+}
+
+// Plan implements testnet.Network.
+func (w *Network) Plan() *testnet.Plan { return w.plan }
+
+// Analyzer implements testnet.Network.
+func (w *Network) Analyzer() testnet.Analyzer { return hurried{w.analyzer.Analyzer, w} }
+
+// Views implements testnet.Network.
+func (w *Network) Views(_ context.Context, n graph.Node) ([]daemon.View, error) {
+	node, err := w.Node(n)
+	if err != nil {
+		return nil, err
+	}
+	return node.Status().Views, nil
+}
+
+// Address implements testnet.Network.
+func (w *Network) Address(_ context.Context, n graph.Node) (routing.Address, error) {
+	node, err := w.Node(n)
+	if err != nil {
+		return routing.Address{}, err
+	}
+	return node.Address(w.plan.AddressKind())
+}
+
+// Send implements testnet.Network. It also takes a message out of the
+// recipient's inbox, so an acknowledgement alone does not count.
+func (w *Network) Send(ctx context.Context, from, to graph.Node, address routing.Address) error {
+	sender, err := w.Node(from)
+	if err != nil {
+		return err
+	}
+	if err := sender.Send(ctx, address, []byte("a testnet's message")); err != nil {
+		return err
+	}
+	recipient, err := w.Node(to)
+	if err != nil {
+		return err
+	}
+	ctx, cancel := context.WithTimeoutCause(ctx, w.linkTimeout, errors.New("the message was acknowledged but is not in the inbox"))
+	defer cancel()
+	return recipient.Receive(ctx, func(daemon.Message) error { return nil })
+}
+
+// Close implements testnet.Network.
+func (w *Network) Close(ctx context.Context) error {
+	// Nodes that are left would otherwise repair the tree after each one that goes.
+	for n := range w.board.gates {
+		w.board.gates[n].shut()
+	}
+	failures := make([]error, len(w.members))
+	_ = parallel.Count(context.WithoutCancel(ctx), parallel.Workers, len(w.members), func(_ context.Context, n int) error {
+		failures[n] = w.stop(graph.Node(n))
+		return nil
+	})
+	return errors.Join(append(failures, w.analyzer.close())...)
+}

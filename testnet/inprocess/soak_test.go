@@ -1,0 +1,187 @@
+//go:build integration
+
+package inprocess
+
+import (
+	"context"
+	"encoding/binary"
+	"flag"
+	"math/rand/v2"
+	"runtime"
+	"slices"
+	"sync"
+	"sync/atomic"
+	"testing"
+	"time"
+
+	"github.com/hedgerow-net/hedgerow/daemon"
+	"github.com/hedgerow-net/hedgerow/embed"
+	"github.com/hedgerow-net/hedgerow/internal/testenv"
+	"github.com/hedgerow-net/hedgerow/testnet"
+	"github.com/hedgerow-net/hedgerow/testnet/graph"
+)
+
+var soakFor = flag.Duration("soak", 0, "run the full soak, with 300 nodes, for this long")
+
+const (
+	faultInterval   = 250 * time.Millisecond
+	messageInterval = 20 * time.Millisecond
+	memorySamples   = 10
+)
+
+// soak is a network under faults, and a ledger of every message by number.
+type soak struct {
+	*Network
+	t            *testing.T
+	random       *rand.Rand
+	acknowledged []atomic.Bool
+	shown        []atomic.Int32
+	remedies     map[int][]func() // by tick
+}
+
+// TestIntegrationSoak relies on TestMain to find leaked goroutines.
+func TestIntegrationSoak(t *testing.T) {
+	nodes, length := 50, 10*time.Second
+	if *soakFor > 0 {
+		nodes, length = 300, *soakFor
+	}
+	settings := testnet.Settings{Seed: 1, Scheme: embed.Enumerated, Trees: 2}
+	plan := newPlan(t, generate(t, graph.Recipe{Nodes: nodes, Degree: 6}), testnet.Options{Settings: settings, Compromised: nodes / 5})
+	messages := int(length / messageInterval)
+	s := &soak{
+		Network: start(t, Runner{Dir: t.TempDir(), LinkTimeout: 3 * time.Second}, plan), t: t, random: rand.New(rand.NewPCG(1, 1)),
+		acknowledged: make([]atomic.Bool, messages), shown: make([]atomic.Int32, messages), remedies: map[int][]func(){},
+	}
+	exercise(t, s.Network, 100)
+
+	var readers, writer sync.WaitGroup
+	reading, stopReading := context.WithCancel(t.Context())
+	defer stopReading()
+	for n := range graph.Node(nodes) {
+		readers.Go(func() { s.read(reading, n) })
+	}
+	writer.Go(s.write)
+	heap := s.disturb(int(length / faultInterval))
+	writer.Wait()
+	testenv.Wait(t, "every inbox is read", func() bool {
+		for n := range s.members {
+			if s.members[n].Load().node.Status().Inbox > 0 {
+				return false
+			}
+		}
+		return true
+	})
+	stopReading()
+	readers.Wait()
+
+	s.audit()
+	t.Logf("settled %.1f s after the last fault; live heap in MiB: %v", exercise(t, s.Network, 1000).Score.SettleSeconds, heap)
+	// The short form ends before the caches have filled.
+	if middle := slices.Max(heap[:len(heap)/2+1]); *soakFor > 0 && heap[len(heap)-1] > middle+middle/10 {
+		t.Error("the heap grew by more than a tenth in the second half")
+	}
+}
+
+func (s *soak) read(ctx context.Context, n graph.Node) {
+	for ctx.Err() == nil {
+		node, err := s.Node(n)
+		if err == nil {
+			err = node.Receive(ctx, func(m daemon.Message) error {
+				s.shown[binary.BigEndian.Uint32(m.Payload)].Add(1)
+				return nil
+			})
+		}
+		// Reading lazily leaves messages in the inboxes of nodes that are killed.
+		if err != nil || n%4 == 0 {
+			time.Sleep(500 * time.Millisecond)
+		}
+	}
+}
+
+func (s *soak) write() {
+	var sending sync.WaitGroup
+	random, pace := rand.New(rand.NewPCG(2, 2)), time.NewTicker(messageInterval)
+	defer pace.Stop()
+	for number := range s.acknowledged {
+		<-pace.C
+		// Most people write to a few others, as here.
+		from := random.IntN(len(s.members))
+		sender, err := s.Node(graph.Node(from))
+		if err != nil {
+			continue
+		}
+		address, err := s.Address(s.t.Context(), graph.Node((from+1+7*random.IntN(4))%len(s.members)))
+		if err != nil {
+			continue
+		}
+		payload := make([]byte, 4<<random.IntN(15))
+		binary.BigEndian.PutUint32(payload, uint32(number))
+		sending.Go(func() { s.acknowledged[number].Store(sender.Send(s.t.Context(), address, payload) == nil) })
+	}
+	sending.Wait()
+}
+
+// disturb causes one fault each tick, undoes them all, and returns samples of the heap.
+func (s *soak) disturb(ticks int) (heap []uint64) {
+	pace := time.NewTicker(faultInterval)
+	defer pace.Stop()
+	for tick := 0; tick < ticks || len(s.remedies) > 0; tick++ {
+		<-pace.C
+		for _, remedy := range s.remedies[tick] {
+			remedy()
+		}
+		delete(s.remedies, tick)
+		if tick >= ticks {
+			continue
+		}
+		due := tick + 1 + s.random.IntN(20)
+		s.remedies[due] = append(s.remedies[due], s.fault(tick))
+		if (tick+1)%(ticks/memorySamples) == 0 {
+			var stats runtime.MemStats
+			runtime.GC()
+			runtime.ReadMemStats(&stats)
+			heap = append(heap, stats.HeapAlloc>>20)
+		}
+	}
+	return heap
+}
+
+func (s *soak) fault(tick int) (remedy func()) {
+	g, n := s.plan.Graph, s.random.Int32N(int32(len(s.members)))
+	if tick%100 == 10 {
+		n = s.plan.Root
+	}
+	friends := g.Friends(n)
+	links := []graph.Link{{n, friends[s.random.IntN(len(friends))]}}
+	switch kind := s.random.IntN(16); {
+	case kind < 5:
+		check(s.t, s.Kill(s.t.Context(), n))
+		return func() { check(s.t, s.Start(n)) }
+	case kind < 10:
+		s.Pause(n)
+		return func() { s.Resume(n) }
+	case kind == 10:
+		links = new(testnet.Faults).Partition(g, []graph.Node{n, links[0][1]}, true)
+	}
+	s.Cut(links...)
+	return func() { s.Heal(links...) }
+}
+
+func (s *soak) audit() {
+	acknowledged := 0
+	for number := range s.shown {
+		shown := s.shown[number].Load()
+		if s.acknowledged[number].Load() {
+			if acknowledged++; shown == 0 {
+				s.t.Errorf("message %d was acknowledged and lost", number)
+			}
+		}
+		if shown > 1 {
+			s.t.Errorf("message %d was shown %d times", number, shown)
+		}
+	}
+	s.t.Logf("%d of %d messages were acknowledged amid the faults", acknowledged, len(s.shown))
+	if acknowledged == 0 {
+		s.t.Error("the soak proved nothing")
+	}
+}
