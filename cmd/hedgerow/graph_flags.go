@@ -1,7 +1,9 @@
 package main
 
 import (
+	"context"
 	"fmt"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -13,16 +15,69 @@ type graphFlags struct {
 	options graph.ReadOptions
 }
 
-func addGraphFlags(_ *cobra.Command) *graphFlags {
-	return &graphFlags{}
+// addGraphFlags adds the flags of the reader. Few files need them, and an error
+// names the one that does, so the help of a busy command lists only two.
+func addGraphFlags(cmd *cobra.Command) *graphFlags {
+	f := addAllGraphFlags(cmd)
+	for _, name := range []string{"member", "encoding", "skip-lines", "ids", "delimiter", "columns", "header", "comments"} {
+		cmd.Flags().Lookup(name).Hidden = true
+	}
+	cmd.Flags().Lookup("format").Usage = "read graphs as this `format`; 'hedgerow graph info --help' has the formats and more such flags"
+	return f
 }
 
-// read returns the whole graph at path; "-" is standard input.
+func addAllGraphFlags(cmd *cobra.Command) *graphFlags {
+	f, flags := &graphFlags{}, cmd.Flags()
+	flags.BoolVar(&f.options.Mutual, "mutual", false, "keep only the links that the graph gives in both directions")
+	flags.StringVar(&f.options.Format, "format", "", "read as this `format`: "+strings.Join(graph.Formats(), ", ")+" (default: by content)")
+	flags.StringVar(&f.options.Member, "member", "", "read this `file` of a zip or tar archive")
+	flags.StringVar(&f.options.Encoding, "encoding", "", "read text in this `encoding`, such as windows-1251 or shift_jis")
+	flags.IntVar(&f.options.SkipLines, "skip-lines", 0, "ignore the first `N` lines")
+	flags.BoolVar(&f.options.IDs, "ids", false, "name nodes by their ids, even if they have labels")
+	flags.StringVar(&f.options.Delimiter, "delimiter", "", "edge lists: the `character` between columns, or tab or space")
+	flags.StringVar(&f.options.Columns, "columns", "", "edge lists: the columns `A,B` of a link's ends, by number or heading")
+	flags.StringVar(&f.options.Header, "header", "", "edge lists: whether the first row is a header, `yes|no`")
+	flags.StringVar(&f.options.Comments, "comments", "", "edge lists: the `characters` that start a comment line, or none (default: # and %)")
+	return f
+}
+
+// read returns the whole graph at path; "-" is standard input. What the reader
+// skipped or assumed goes to standard error.
 func (f *graphFlags) read(cmd *cobra.Command, path string) (*graph.Graph, graph.Report, error) {
-	if path == "-" {
-		return graph.Read(cmd.InOrStdin(), "standard input", f.options)
+	var report graph.Report
+	g, err := interruptibly(cmd, func() (g *graph.Graph, err error) {
+		if path == "-" {
+			g, report, err = graph.Read(cmd.InOrStdin(), "standard input", f.options)
+		} else {
+			g, report, err = graph.ReadFile(path, f.options)
+		}
+		return g, err
+	})
+	if err != nil {
+		return nil, graph.Report{}, err
 	}
-	return graph.ReadFile(path, f.options)
+	for _, note := range report.Notes {
+		fmt.Fprintf(cmd.ErrOrStderr(), "note: %s: %s\n", printable(path), note)
+	}
+	return g, report, nil
+}
+
+// interruptibly gives up on work that takes no context, such as reading a
+// terminal, when the command is interrupted. The process is about to end then.
+func interruptibly[T any](cmd *cobra.Command, work func() (T, error)) (none T, _ error) {
+	var result T
+	done := make(chan error, 1)
+	go func() {
+		var err error
+		result, err = work()
+		done <- err
+	}()
+	select {
+	case err := <-done:
+		return result, err
+	case <-cmd.Context().Done():
+		return none, context.Cause(cmd.Context())
+	}
 }
 
 // load returns the largest component of the graph at path, or a sample of it

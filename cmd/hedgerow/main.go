@@ -53,6 +53,7 @@ func newRootCommand() *cobra.Command {
 		newTestnetCommand(),
 		newAnalyzerCommand(),
 		newStudyCommand(),
+		newGraphCommand(),
 		newVersionCommand(),
 	)
 	root.AddCommand(nodeCommands()...)

@@ -6,6 +6,8 @@ import (
 	"math/rand/v2"
 	"slices"
 	"strconv"
+
+	"github.com/hedgerow-net/hedgerow/testnet/graph/internal/format"
 )
 
 // Model is a family of generated graphs.
@@ -29,6 +31,7 @@ const (
 
 const (
 	defaultDegree = 8
+	maxDegree     = 1000
 	// closureChance is how often a newcomer's further link goes to a friend of
 	// a friend. It gives about the clustering of the Brightkite and Facebook graphs.
 	closureChance = 0.5
@@ -68,21 +71,15 @@ func (r Recipe) check() error {
 	switch {
 	case !slices.Contains([]Model{Social, BarabasiAlbert, Line, Star, Complete}, r.Model):
 		return fmt.Errorf("unknown model %q; use social, barabasi-albert, line, star or complete", r.Model)
-	case r.Nodes < 2 || r.Nodes > maxNodes:
-		return fmt.Errorf("a generated graph has 2 to %d nodes, not %d", maxNodes, r.Nodes)
+	case r.Nodes < 2 || r.Nodes > format.MaxNodes:
+		return fmt.Errorf("a generated graph has 2 to %d nodes, not %d", format.MaxNodes, r.Nodes)
 	case r.Degree < 2 || r.Degree > maxDegree:
 		return fmt.Errorf("the mean degree must be 2 to %d, not %d", maxDegree, r.Degree)
-	case r.expectedLinks() > maxLinks:
-		return fmt.Errorf("that graph would have %d links and the limit is %d; ask for fewer nodes", r.expectedLinks(), maxLinks)
+	case r.expectedLinks() > format.MaxLinks:
+		return fmt.Errorf("that graph would have %d links and the limit is %d; ask for fewer nodes", r.expectedLinks(), format.MaxLinks)
 	}
 	return nil
 }
-
-const (
-	maxNodes  = 20_000_000
-	maxLinks  = 200_000_000
-	maxDegree = 1000
-)
 
 func (r Recipe) expectedLinks() int64 {
 	nodes := int64(r.Nodes)

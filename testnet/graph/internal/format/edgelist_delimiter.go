@@ -1,0 +1,135 @@
+package format
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strings"
+)
+
+// sampleRows is how many rows settle a table's layout.
+const sampleRows = 1000
+
+// sample is the first rows of a table under one delimiter.
+type sample []row
+
+func (t *table) sampleWith(delimiter byte) sample {
+	var s sample
+	rows := t.rowsFrom(t.start)
+	rows.delimiter = delimiter
+	for len(s) < sampleRows && rows.scan() {
+		r := rows.row
+		r.fields = slices.Clone(r.fields)
+		s = append(s, r)
+	}
+	return s
+}
+
+func (s sample) count(fits func(row) bool) (n int) {
+	for _, r := range s {
+		if fits(r) {
+			n++
+		}
+	}
+	return n
+}
+
+func (s sample) mostly(fits func(row) bool) bool { return 2*s.count(fits) > len(s) }
+
+// width is the commonest number of fields; among equals, that of later rows.
+func (s sample) width() (width int) {
+	counts := map[int]int{}
+	for _, r := range s {
+		if counts[len(r.fields)]++; counts[len(r.fields)] >= counts[width] && len(r.fields) > 1 {
+			width = len(r.fields)
+		}
+	}
+	return width
+}
+
+// overlap reports whether some name stands in both columns, as in any graph
+// that is not bipartite.
+func (s sample) overlap(a, b int) bool {
+	names := map[string]bool{}
+	for _, r := range s {
+		names[r.field(a)] = r.field(a) != ""
+	}
+	return slices.ContainsFunc(s, func(r row) bool { return names[r.field(b)] })
+}
+
+// givenDelimiter returns the user's choice, or zero.
+func (d *document) givenDelimiter() (byte, error) {
+	switch d.Delimiter {
+	case "":
+		return 0, nil
+	case "tab", `\t`:
+		return '\t', nil
+	case "space":
+		return spaces, nil
+	}
+	if len(d.Delimiter) != 1 || strings.ContainsAny(d.Delimiter, "\"\n\x00") {
+		return 0, fmt.Errorf("%s cannot separate columns; give --delimiter one ASCII character, tab or space", quote(d.Delimiter))
+	}
+	return d.Delimiter[0], nil
+}
+
+// evidence is how well a delimiter splits a table, the weakest first.
+type evidence int
+
+const (
+	splitsNothing evidence = iota
+	splitsRows
+	splitsWeights // spaces do, and the other delimiter is a decimal comma
+	sharesNames
+	givesNumbers
+	givesHeader
+)
+
+func (t *table) weigh(delimiter byte, s sample) evidence {
+	if _, found := t.findHeader(s, delimiter); found && (delimiter != spaces || !slices.ContainsFunc(s[:1], hasDelimiter)) {
+		return givesHeader
+	}
+	switch {
+	case s.mostly(func(r row) bool { return isNumber(r.field(0)) && isNumber(r.field(1)) }):
+		return givesNumbers
+	case delimiter == spaces && s.mostly(func(r row) bool { return isNumber(r.field(2)) && !hasDelimiter(r) }):
+		return splitsWeights
+	case delimiter == spaces || 2*s.count(func(r row) bool { return len(r.fields) > 1 }) < max(1, len(s)):
+		return splitsNothing
+	case s.overlap(0, 1):
+		return sharesNames
+	}
+	return splitsRows
+}
+
+func hasDelimiter(r row) bool { return strings.ContainsAny(r.field(0)+r.field(1), ",;|") }
+
+// chooseDelimiter takes the user's, the one that Excel's "sep=" line names, or
+// the one with the best evidence.
+func (t *table) chooseDelimiter() (err error) {
+	t.delimiter, err = t.givenDelimiter()
+	if line, next := t.lineAt(t.start); len(line) == len("sep=;") && strings.HasPrefix(line, "sep=") {
+		t.start, t.delimiter = next, cmp.Or(t.delimiter, line[len(line)-1])
+	}
+	if err != nil || t.delimiter != 0 {
+		return err
+	}
+	t.delimiter = spaces
+	best, rival := splitsNothing, byte(0)
+	for _, delimiter := range []byte{'\t', ';', ',', '|', spaces} {
+		s := t.sampleWith(delimiter)
+		e := t.weigh(delimiter, s)
+		switch {
+		case delimiter == '\t' && slices.ContainsFunc(s, func(r row) bool { return len(r.fields) == 1 && startsWithNumbers(r.fields[0]) }):
+			// Tabs and spaces are mixed.
+		case e > best && (e != splitsWeights || t.delimiter != '\t'):
+			t.delimiter, best, rival = delimiter, e, 0
+		case e == best && e == splitsRows && t.delimiter != '\t':
+			rival = delimiter
+		}
+	}
+	if rival != 0 {
+		return fmt.Errorf("both %q and %q may separate the columns; give one as --delimiter", t.delimiter, rival)
+	}
+	return nil
+}

@@ -1,0 +1,195 @@
+package format
+
+import (
+	"fmt"
+	"regexp"
+	"slices"
+	"strings"
+	"unicode"
+)
+
+// headerNouns are words that head a column of nodes.
+const headerNouns = `node|vertex|id|user|person|name|actor|author|character|member|friend|account|profile|page|peer|key|label|index|numeric|col|column`
+
+// endNames pair the headings of a link's two ends, the surest first. They
+// match in lower case, without spaces and punctuation.
+var endNames = func() (pairs [][2]*regexp.Regexp) {
+	const nouns = `(` + headerNouns + `)*`
+	for _, pair := range [][2]string{
+		{`source`, `target`},
+		{`(source|src|from|start|origin)(id)?`, `(target|tgt|trg|dst|dest|destination|to|end)(id)?`},
+		{nouns + `(source|src|from|start)` + nouns, nouns + `(target|tgt|dst|dest|destination|to|end)` + nouns},
+		{`(sender|follower|ego|signer|truster|trustor|rater|citing|caller|tail)` + nouns,
+			`(receiver|recipient|followee|followed|following|alter|signee|trustee|ratee|cited|callee|head)` + nouns},
+		{`(` + headerNouns + `)+[1a]` + nouns + `|[vnx]1|u|i`, `(` + headerNouns + `)+[2b]` + nouns + `|[vnx]2|v|j`},
+	} {
+		pairs = append(pairs, [2]*regexp.Regexp{regexp.MustCompile(`^(` + pair[0] + `)$`), regexp.MustCompile(`^(` + pair[1] + `)$`)})
+	}
+	return pairs
+}()
+
+var headerNoun = regexp.MustCompile(`^(` + headerNouns + `|source|target|from|to|contact|neighbou?r|follows|knows)+s?$`)
+
+func heading(field string) string {
+	return strings.Map(func(r rune) rune {
+		if unicode.IsLetter(r) || unicode.IsDigit(r) {
+			return unicode.ToLower(r)
+		}
+		return -1
+	}, field)
+}
+
+// header is a row that names the columns of a link's ends.
+type header struct {
+	place   int // in the sample
+	columns [2]int
+}
+
+// findHeader looks among the first rows for one that names both ends: as
+// --columns does, or in words that are usual for it.
+func (t *table) findHeader(s sample, delimiter byte) (header, bool) {
+	if t.Header == "no" {
+		return header{}, false
+	}
+	width := s.width()
+	for place, r := range s[:min(len(s), maxTitleLines)] {
+		// A sentence with "from" and "to" in it is a title.
+		if delimiter == spaces && len(r.fields) > width {
+			continue
+		}
+		if columns, found := t.endColumns(r); found && !t.namesNodes(r, columns, s[place+1:]) {
+			return header{place, columns}, true
+		}
+		if isNumber(r.field(0)) && isNumber(r.field(1)) {
+			break
+		}
+	}
+	return header{}, false
+}
+
+func (t *table) endColumns(r row) (columns [2]int, found bool) {
+	find := func(fits func(field string) bool) int { return slices.IndexFunc(r.fields, fits) }
+	if t.wanted[0] != "" {
+		for end, name := range t.wanted {
+			columns[end] = find(func(field string) bool { return strings.EqualFold(field, name) })
+		}
+		return columns, min(columns[0], columns[1]) >= 0
+	}
+	for _, pair := range endNames {
+		for end, pattern := range pair {
+			columns[end] = find(func(field string) bool { return pattern.MatchString(heading(field)) })
+		}
+		if min(columns[0], columns[1]) >= 0 {
+			return columns, true
+		}
+	}
+	return columns, false
+}
+
+// namesNodes reports whether what reads like a header, such as "user1,user2",
+// is a link after all: other rows have these names, or their like.
+func (t *table) namesNodes(r row, columns [2]int, below sample) bool {
+	if t.Header == "yes" || t.wanted[0] != "" {
+		return false
+	}
+	stem := func(name string) string {
+		if len(name) == 1 && !isNumber(name) {
+			return "a letter"
+		}
+		return strings.TrimRight(name, "0123456789")
+	}
+	a, b := r.field(columns[0]), r.field(columns[1])
+	return slices.ContainsFunc(below, func(other row) bool {
+		return !slices.Equal(other.fields, r.fields) && slices.ContainsFunc(columns[:], func(column int) bool {
+			return stem(other.field(column)) == stem(a) || stem(other.field(column)) == stem(b)
+		})
+	})
+}
+
+// recurs reports whether a name of this row's link stands in any later one.
+func (t *table) recurs(r row) bool {
+	a, b := r.field(t.columns[0]), r.field(t.columns[1])
+	rows := t.rowsFrom(r.at)
+	for rows.scan(); rows.scan(); {
+		for _, column := range t.columns {
+			if name := rows.field(column); name != "" && (name == a || name == b) {
+				return true
+			}
+		}
+	}
+	return false
+}
+
+// isTitle reports whether a row above the first link is prose.
+func (t *table) isTitle(r row, below sample) bool {
+	a, b := r.field(t.columns[0]), r.field(t.columns[1])
+	_, next := t.lineAt(r.at)
+	nextLine, _ := t.lineAt(next)
+	switch {
+	case len(below) == 0 || isNumber(a) && (len(r.fields) == 1 || isNumber(b) || len(r.fields) == t.width):
+		return false
+	case t.numeric, a == "" || b == "":
+	case t.delimiter == spaces && len(r.fields) > t.width && !isNumber(r.field(2)):
+		return true
+	case strings.Trim(nextLine, " \t,;") != "" && !strings.HasSuffix(a, ":"):
+		return false
+	}
+	return !t.recurs(r)
+}
+
+// isHeader judges a first row that has none of the usual words for the ends.
+func (t *table) isHeader(r row, below sample) (bool, error) {
+	if t.Header != "" {
+		return t.Header == "yes", nil
+	}
+	if len(below) == 0 {
+		return false, nil
+	}
+	if t.numeric {
+		return t.isSizeLine(r)
+	}
+	a, b := r.field(t.columns[0]), r.field(t.columns[1])
+	if a == "" || b == "" || t.recurs(r) {
+		return false, nil
+	}
+	for column, field := range r.fields {
+		if !isNumber(field) && below.mostly(func(other row) bool { return isNumber(other.field(column)) }) {
+			return true, nil
+		}
+	}
+	if headerNoun.MatchString(heading(a)) && headerNoun.MatchString(heading(b)) {
+		return true, nil
+	}
+	// Two people who know nobody else are as likely as a header in a short list.
+	const short = 20
+	doubt := fmt.Sprintf("%s may be a header, or a link between two nodes that have no other", t.quoteLine(r.at))
+	if len(below) >= short && below.overlap(t.columns[0], t.columns[1]) {
+		return false, t.errorAt(r.at, "%s; give --header yes or --header no", doubt)
+	}
+	t.note("line %d: %s; it was read as a link, which --header yes changes", t.lineNumber(r.at), doubt)
+	return false, nil
+}
+
+// isSizeLine recognises "nodes links" and Matrix Market's "nodes nodes links"
+// above exactly so many links.
+func (t *table) isSizeLine(r row) (bool, error) {
+	sizes := wholeNumbers(r.fields)
+	if len(sizes) != 2 && (len(sizes) != 3 || sizes[0] != sizes[1]) {
+		return false, nil
+	}
+	promised, links := sizes[len(sizes)-1], 0
+	rows := t.rowsFrom(r.at)
+	for rows.scan(); links <= promised && rows.scan(); links++ {
+		if ends := wholeNumbers([]string{rows.field(0), rows.field(1)}); ends == nil || max(ends[0], ends[1]) > sizes[0] {
+			return false, nil
+		}
+	}
+	switch {
+	case links != promised:
+		return false, nil
+	case len(sizes) == 2 && t.width == 2:
+		return false, t.errorAt(r.at, "%s may count the nodes and links, or be a link; give --header yes or --header no", t.quoteLine(r.at))
+	}
+	t.note("line %d (%s) was skipped as a count of the nodes and links", t.lineNumber(r.at), t.quoteLine(r.at))
+	return true, nil
+}
