@@ -126,7 +126,7 @@ func (a *Analyzer) Knowledge(ctx context.Context) (*knowledge.Knowledge, error) 
 }
 
 // DiscardTraffic declares that the network has changed and settled again, so
-// that packets seen until now are no evidence. The analyzer does the like by
+// that packets seen until now are no evidence and later ones are. The analyzer does the like by
 // itself when a spy sees a change, but spies cannot see all of them.
 // The sightings stay in the database.
 func (a *Analyzer) DiscardTraffic(ctx context.Context) error {
@@ -147,7 +147,7 @@ func (a *Analyzer) Sync(ctx context.Context) error {
 	a.writing.Lock()
 	a.syncWanted.Store(max(a.syncWanted.Load(), int64(now)))
 	a.writing.Unlock()
-	if err := a.await(ctx, "report", func(p progress) bool { return p.complete >= now }); err != nil {
+	if err := a.await(ctx, "report", func(p progress) bool { return p.complete > now }); err != nil {
 		return err
 	}
 	_, err := a.current(ctx)

@@ -41,10 +41,14 @@ func (l *line) RoundTrip(r *http.Request) (*http.Response, error) {
 	return answer, nil
 }
 
-// exporters gives each of the stage's spies one.
-func (s *stage) exporters(t *testing.T, l *line, token string) (all []*exporter) {
+func (l *line) client(t *testing.T, token string) *Client {
 	client := must(NewClient("http://127.0.0.1", token))(t)
 	client.HTTP = &http.Client{Transport: l}
+	return client
+}
+
+// exporters gives each of the stage's spies one.
+func (s *stage) exporters(client *Client) (all []*exporter) {
 	for _, spy := range s.Spies() {
 		all = append(all, newExporter(client, s.boxes[spy], orDiscard(nil), func(b *wire.Batch) {
 			b.Spy, b.Name = peerID(spy), s.names[spy]
@@ -65,7 +69,7 @@ func TestOutageLosesNothing(t *testing.T) {
 		undisturbed, disturbed := openAnalyzer(t, AnalyzerConfig{}), openAnalyzer(t, AnalyzerConfig{})
 		for _, a := range []*Analyzer{undisturbed, disturbed} {
 			s, l := socialStage(1, 100, 8), lineTo(a)
-			exporters := s.exporters(t, l, "")
+			exporters := s.exporters(l.client(t, ""))
 			s.settle(0, toy.Enumerated)
 			for step := range 6 {
 				time.Sleep(2 * time.Second)
@@ -91,7 +95,7 @@ func TestOutageLosesNothing(t *testing.T) {
 func TestNewAnalyzerGetsTheCurrentViews(t *testing.T) {
 	first, second := openAnalyzer(t, AnalyzerConfig{}), openAnalyzer(t, AnalyzerConfig{})
 	s, l := socialStage(2, 100, 8), lineTo(first)
-	exporters := s.exporters(t, l, "")
+	exporters := s.exporters(l.client(t, ""))
 	s.settle(0, toy.Enumerated)
 	check(t, flush(t, exporters))
 	l.analyzer.Store(second)
@@ -107,7 +111,7 @@ func TestOverflowIsCounted(t *testing.T) {
 	s, a := socialStage(3, 20, 1), openAnalyzer(t, AnalyzerConfig{})
 	spy := s.Spies()[0]
 	s.boxes[spy] = outbox.New(1 << 20)
-	exporters := s.exporters(t, lineTo(a), "")
+	exporters := s.exporters(lineTo(a).client(t, ""))
 	s.settle(0, toy.Enumerated)
 	const packets = 20_000
 	for range packets {
@@ -129,7 +133,7 @@ func TestOverflowIsCounted(t *testing.T) {
 
 func TestWrongTokenIsExplained(t *testing.T) {
 	s := socialStage(4, 20, 1)
-	err := flush(t, s.exporters(t, lineTo(openAnalyzer(t, AnalyzerConfig{Token: "right"})), "wrong"))
+	err := flush(t, s.exporters(lineTo(openAnalyzer(t, AnalyzerConfig{Token: "right"})).client(t, "wrong")))
 	if err == nil || !strings.Contains(err.Error(), "token") {
 		t.Errorf("got %v", err)
 	}
@@ -140,7 +144,7 @@ func TestSkewedClockIsCorrected(t *testing.T) {
 	for _, skew := range []time.Duration{time.Hour, -time.Hour} {
 		synctest.Test(t, func(t *testing.T) {
 			s, a := socialStage(5, 20, 1), openAnalyzer(t, AnalyzerConfig{})
-			e := s.exporters(t, lineTo(a), "")[0]
+			e := s.exporters(lineTo(a).client(t, ""))[0]
 			e.contact.Store(&contact{offset: wire.Time(0).Add(skew)})
 			check(t, e.flush(t.Context()))
 			if offset := e.contact.Load().offset; offset != 0 {
@@ -153,7 +157,7 @@ func TestSkewedClockIsCorrected(t *testing.T) {
 func TestSyncWaitsForLiveSpiesOnly(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		s, a := socialStage(6, 60, 4), openAnalyzer(t, AnalyzerConfig{Lease: DefaultLease})
-		exporters := s.exporters(t, lineTo(a), "")
+		exporters := s.exporters(lineTo(a).client(t, ""))
 		check(t, flush(t, exporters))
 		for _, e := range exporters[1:] {
 			go e.keepReporting(t.Context())

@@ -17,9 +17,14 @@ import (
 // Forever is later than any observation.
 const Forever = wire.Time(math.MaxInt64)
 
-// settling is how long the tree is taken to go on shifting, out of the spies'
-// sight, after the last change that they saw.
-const settling = time.Second
+const (
+	// settling is how long the tree is taken to go on shifting, out of the spies'
+	// sight, after the last change that they saw.
+	settling = time.Second
+	// retrying outlasts the eight seconds for which senders then keep trying
+	// addresses that the change has made stale.
+	retrying = 10 * time.Second
+)
 
 // historyLength is about as many moments as a chart can show.
 const historyLength = 400
@@ -98,10 +103,10 @@ func Analyze(db store.Snapshot, m Moment) (*Result, error) {
 	if err != nil {
 		return nil, err
 	}
-	since := stableSince(m.Spies, reporters, discard)
+	since, freshSince := stableSince(m.Spies, reporters, discard)
 	traffic, err := readTraffic(db, reporters, max(m.From, since), m.Until)
 	if err == nil {
-		err = traffic.addTargets(db, trees)
+		err = traffic.addTargets(db, trees, freshSince)
 	}
 	if err != nil {
 		return nil, err
@@ -123,9 +128,10 @@ func Analyze(db store.Snapshot, m Moment) (*Result, error) {
 }
 
 // stableSince returns the time from which traffic is taken to have crossed the
-// network that the current views describe. A discard after the last change is
-// the operator's word that the network had settled by then.
-func stableSince(spies []Spy, reporters []reporter, discard wire.Time) wire.Time {
+// network that the current views describe, and the time from which its targets
+// are taken to be fresh. A discard after the last change is the operator's word
+// for both.
+func stableSince(spies []Spy, reporters []reporter, discard wire.Time) (routes, targets wire.Time) {
 	var change wire.Time
 	for _, spy := range spies {
 		if !spy.Live {
@@ -138,9 +144,9 @@ func stableSince(spies []Spy, reporters []reporter, discard wire.Time) wire.Time
 		}
 	}
 	if discard >= change {
-		return discard
+		return discard, discard
 	}
-	return change.Add(settling)
+	return change.Add(settling), change.Add(settling + retrying)
 }
 
 func (r *Result) summarize(spies []Spy) {

@@ -6,6 +6,7 @@ import (
 	"iter"
 	"math"
 	"slices"
+	"sort"
 
 	"github.com/hedgerow-net/hedgerow/embed"
 	"github.com/hedgerow-net/hedgerow/spy/infer"
@@ -25,6 +26,7 @@ type sighting struct {
 	packet         wire.Digest
 	previous, next int64 // peer keys, or zero
 	spy            int   // among the reporters
+	time           wire.Time
 }
 
 // traceOrigin is the packet that first gave a trace record, and the spy that it left.
@@ -42,7 +44,7 @@ func readTraffic(db store.Snapshot, reporters []reporter, from, until wire.Time)
 			lastView = max(lastView, view.Seq)
 		}
 		err := db.Sightings(r.ID, lastView, from, until, func(s store.Sighting) {
-			t.sightings = append(t.sightings, sighting{s.Target, s.Packet, s.Previous, s.Next, i})
+			t.sightings = append(t.sightings, sighting{s.Target, s.Packet, s.Previous, s.Next, i, s.Time})
 			t.oldest = min(t.oldest, s.Time)
 		})
 		if err != nil {
@@ -53,16 +55,21 @@ func readTraffic(db store.Snapshot, reporters []reporter, from, until wire.Time)
 		if a.target != b.target {
 			return cmp.Compare(a.target, b.target)
 		}
-		return cmp.Or(bytes.Compare(a.packet[:], b.packet[:]), a.spy-b.spy, cmp.Compare(a.previous, b.previous), cmp.Compare(a.next, b.next))
+		return cmp.Or(bytes.Compare(a.packet[:], b.packet[:]), a.spy-b.spy, cmp.Compare(a.previous, b.previous), cmp.Compare(a.next, b.next), cmp.Compare(b.time, a.time))
 	})
-	t.sightings = slices.Compact(t.sightings) // a packet may be repeated
+	// A packet may be repeated.
+	t.sightings = slices.CompactFunc(t.sightings, func(a, b sighting) bool {
+		a.time = b.time
+		return a == b
+	})
 	return t, nil
 }
 
-// towards returns the sightings from the first with this target onwards.
-func (t *traffic) towards(target int64) (rest []sighting, found bool) {
-	i, found := slices.BinarySearchFunc(t.sightings, target, func(s sighting, key int64) int { return cmp.Compare(s.target, key) })
-	return t.sightings[i:], found
+// towards returns the sightings with this target.
+func (t *traffic) towards(target int64) []sighting {
+	first := sort.Search(len(t.sightings), func(i int) bool { return t.sightings[i].target >= target })
+	end := sort.Search(len(t.sightings), func(i int) bool { return t.sightings[i].target > target })
+	return t.sightings[first:end]
 }
 
 // packets yields the sightings of each packet in turn.
@@ -81,13 +88,14 @@ func packets(sightings []sighting) iter.Seq[[]sighting] {
 	}
 }
 
-func (t *traffic) addTargets(db store.Snapshot, trees map[uint8]*tree) error {
+func (t *traffic) addTargets(db store.Snapshot, trees map[uint8]*tree, freshSince wire.Time) error {
 	if len(t.sightings) == 0 {
 		return nil
 	}
 	return db.PlainTargets(func(target store.PlainTarget) {
-		if seen, found := t.towards(target.Key); found && trees[target.Tree] != nil {
-			trees[target.Tree].addTarget(target, observation{seenBy: t.reporters[seen[0].spy].Name, packet: seen[0].packet.String()})
+		seen := t.towards(target.Key)
+		if i := slices.IndexFunc(seen, func(s sighting) bool { return s.time >= freshSince }); i >= 0 && trees[target.Tree] != nil {
+			trees[target.Tree].addTarget(target, observation{seenBy: t.reporters[seen[i].spy].Name, packet: seen[i].packet.String()})
 		}
 	})
 }
@@ -109,11 +117,7 @@ func (t *traffic) addTraces(db store.Snapshot, trees map[uint8]*tree) error {
 			return err
 		}
 		anchor := tree.overlay.Anchor(target.Matches)
-		rest, _ := t.towards(key)
-		for packet := range packets(rest) {
-			if packet[0].target != key {
-				break
-			}
+		for packet := range packets(t.towards(key)) {
 			tree.addTraces(packet, anchor, t.reporters)
 		}
 		return nil

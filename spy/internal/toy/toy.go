@@ -81,6 +81,14 @@ func (w *World) Embed(root int, element Scheme) {
 	}
 }
 
+// Adopt takes the coordinates that a real tree gave the nodes listed. The others have none.
+func (w *World) Adopt(coordinates map[int]embed.Coordinate) {
+	w.Coordinates, w.holders = make([]embed.Coordinate, len(w.Friends)), map[embed.Coordinate]int{}
+	for node, c := range coordinates {
+		w.Coordinates[node], w.holders[c] = c, node
+	}
+}
+
 // Holder returns the node at a coordinate.
 func (w *World) Holder(c embed.Coordinate) (node int, held bool) {
 	node, held = w.holders[c]
