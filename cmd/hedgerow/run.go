@@ -9,6 +9,7 @@ import (
 	"os/signal"
 	"syscall"
 
+	"github.com/prometheus/client_golang/prometheus"
 	"github.com/spf13/cobra"
 
 	"github.com/hedgerow-net/hedgerow/daemon"
@@ -20,6 +21,7 @@ import (
 
 type runFlags struct {
 	node     *nodeFlags
+	spy      *spyFlags
 	behavior testnet.Behavior // empty unless given
 	logLevel slog.Level
 	logJSON  bool
@@ -31,10 +33,11 @@ func newRunCommand() *cobra.Command {
 		Short: "Run the node's daemon, until Ctrl-C or SIGTERM",
 		Long:  "Run the node's daemon, until Ctrl-C or SIGTERM. SIGHUP reloads the friends from the config.",
 		Example: `  hedgerow run --dir alice
-  hedgerow run --log-level debug --log-json`,
+  hedgerow run --log-level debug --log-json
+  hedgerow run --spy-analyzer http://127.0.0.1:7400 --spy-name eve --probe`,
 		Args: cobra.NoArgs,
 	}
-	f := &runFlags{node: addNodeFlags(cmd)}
+	f := &runFlags{node: addNodeFlags(cmd), spy: addSpyFlags(cmd)}
 	addChoiceFlag(cmd, &f.behavior, "behavior", "`honest|leaf`: follow the protocol, or become every friend's child (default: as in the config)")
 	addChoiceFlag(cmd, &f.logLevel, "log-level", "`debug|info|warn|error`: the least that is logged")
 	cmd.Flags().BoolVar(&f.logJSON, "log-json", false, "log in JSON")
@@ -69,6 +72,14 @@ func (f *runFlags) run(cmd *cobra.Command) error {
 	if f.behavior != "" {
 		settings.Node.Leaf = f.behavior == testnet.Leaf
 	}
+	watcher, err := f.spy.newSpy(logger)
+	if err != nil {
+		return err
+	}
+	var collectors []prometheus.Collector
+	if watcher != nil {
+		settings.Node.Observer, collectors = watcher, append(collectors, watcher.Collector())
+	}
 
 	node, err := daemon.Start(settings.Node)
 	if errors.Is(err, syscall.EADDRINUSE) || errors.Is(err, syscall.EADDRNOTAVAIL) {
@@ -77,7 +88,11 @@ func (f *runFlags) run(cmd *cobra.Command) error {
 		return err
 	}
 	defer node.Close()
-	service, err := control.Serve(node, home, settings)
+	if watcher != nil {
+		watcher.Start(node)
+		defer stopSpy(watcher, logger)
+	}
+	service, err := control.Serve(node, home, settings, collectors...)
 	if err != nil {
 		return err
 	}
