@@ -39,7 +39,12 @@ func addNodeFlags(cmd *cobra.Command) *nodeFlags {
 }
 
 // client is the one way from a command to its daemon.
-func (f *nodeFlags) client(*cobra.Command) *control.Client { return control.NewLocalClient(f.dir) }
+func (f *nodeFlags) client(cmd *cobra.Command) *control.Client {
+	if client, ok := cmd.Context().Value(remoteNode{}).(*control.Client); ok {
+		return client
+	}
+	return control.NewLocalClient(f.dir)
+}
 
 // startPatience lets a command follow `hedgerow run &` at once.
 const startPatience = 2 * time.Second

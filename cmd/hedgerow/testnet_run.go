@@ -14,6 +14,7 @@ import (
 
 type testnetRunFlags struct {
 	*planFlags
+	runner    *runnerFlags
 	auxiliary *auxiliaryFlags
 	asJSON    bool
 }
@@ -37,6 +38,7 @@ checked against the truth. All this is done once for each scheme of coordinates.
 	f.auxiliary = addAuxiliaryFlags(cmd, f.graph)
 	cmd.Flags().Float64Var(&f.options.Fail, "fail", 0, "let a share `P` of the nodes fail, and send between the others")
 	addChoiceFlag(cmd, &f.options.Failure, "failure", "`drop|crash`: they silently drop packets, or stop just before the first message (default: drop)")
+	f.runner = addRunnerFlags(cmd, "")
 	addJSONFlag(cmd, &f.asJSON)
 	return cmd
 }
@@ -87,7 +89,10 @@ func (f *testnetRunFlags) run(cmd *cobra.Command, args []string) error {
 	return nil
 }
 
-func (f *testnetRunFlags) chooseRunner(_ *cobra.Command, plan *testnet.Plan, progress *progress) (testnet.Runner, error) {
+func (f *testnetRunFlags) chooseRunner(cmd *cobra.Command, plan *testnet.Plan, progress *progress) (testnet.Runner, error) {
+	if runner, err := f.runner.runner(cmd, f.planFlags); runner != nil || err != nil {
+		return runner, err
+	}
 	transport, why, err := inprocess.Fit(plan, f.transport)
 	if why != "" {
 		progress.note("%s", why)

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"errors"
 	"fmt"
+	"hash/crc32"
 	"path"
 	"path/filepath"
 	"slices"
@@ -14,6 +15,9 @@ import (
 
 // fileVersion is ignored by Compose 2, but docker-compose 1 and stacks need it.
 const fileVersion = "3.8"
+
+// defaultSubnetNodes leaves room for the tools and the machines in a swarm's default /24.
+const defaultSubnetNodes = 200
 
 type file struct {
 	Version  string                  `yaml:"version"`
@@ -142,8 +146,9 @@ func (p *Project) ComposeFile(pagePort int) ([]byte, error) {
 func (p *Project) StackFile(nodes []Service, dir string) ([]byte, error) {
 	labels := []string{p.Label()}
 	overlay := networkEntry{Driver: "overlay", Internal: true, Attachable: true, Labels: labels}
-	if p.Subnet != "" {
-		overlay.IPAM.Config = []subnetEntry{{p.Subnet}}
+	if len(p.Nodes) > defaultSubnetNodes {
+		// Far above the ranges that a swarm hands out, and different for most names.
+		overlay.IPAM.Config = []subnetEntry{{fmt.Sprintf("10.%d.0.0/16", 128+crc32.ChecksumIEEE([]byte(p.Testnet))%120)}}
 	}
 	f := file{fileVersion, map[string]networkEntry{Internal: overlay}, map[string]serviceEntry{}, map[string]secretEntry{}}
 	for _, s := range nodes {

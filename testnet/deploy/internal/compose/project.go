@@ -45,8 +45,6 @@ type Project struct {
 	// Nodes are containers too, or the services of a stack if Swarm is set.
 	Nodes []Service
 	Swarm bool
-	// Subnet is the range of a swarm's internal network, if the default is too small.
-	Subnet string
 }
 
 // A Service is one container.
@@ -94,6 +92,12 @@ func (p *Project) Container(service string) string { return p.Name() + "-" + ser
 
 // Scoped names a network or a stack's service as the engine knows it.
 func (p *Project) Scoped(name string) string { return p.Name() + "_" + name }
+
+// ServiceOf finds the service in the name of a container, a task or a stack's service.
+func (p *Project) ServiceOf(name string) string {
+	service, _, _ := strings.Cut(strings.TrimLeft(strings.TrimPrefix(name, p.Name()), "-_"), ".")
+	return service
+}
 
 func (p *Project) labels(s Service) []string {
 	if s.Node == "" {

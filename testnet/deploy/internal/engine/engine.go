@@ -9,7 +9,10 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"io"
+	"net/url"
 	"os/exec"
+	"slices"
 	"strings"
 	"time"
 
@@ -41,7 +44,7 @@ func Connect(ctx context.Context) (*Engine, error) {
 		Engine
 		ServerErrors []string
 	}
-	text, err := output(exec.CommandContext(ctx, "docker", "info", "--format", "{{json .}}"))
+	text, err := output(command(ctx, "info", "--format", "{{json .}}"))
 	if ctx.Err() != nil {
 		return nil, context.Cause(ctx)
 	}
@@ -65,14 +68,36 @@ func (e *Engine) Arch() string {
 	return cmp.Or(names[e.Architecture], e.Architecture)
 }
 
-// Command prepares a docker command for a caller that streams its output.
-func (e *Engine) Command(ctx context.Context, args ...string) *exec.Cmd {
+// CheckIsHere refuses an engine on another machine, which could neither mount
+// this one's folders nor publish on its loopback.
+func (e *Engine) CheckIsHere(ctx context.Context) error {
+	// Where there are no contexts to ask, as under Podman, the engine is here.
+	lines, _ := e.Ask(ctx, "context", "inspect", "--format", "{{.Endpoints.docker.Host}}")
+	for _, line := range lines {
+		if at, err := url.Parse(line); err == nil && !slices.Contains([]string{"", ".", "localhost", "127.0.0.1", "::1"}, at.Hostname()) {
+			return fmt.Errorf("the Docker engine is on another machine, %s; run hedgerow there, or use 'docker context use default'", at.Hostname())
+		}
+	}
+	return nil
+}
+
+func command(ctx context.Context, args ...string) *exec.Cmd {
 	return exec.CommandContext(ctx, "docker", args...)
+}
+
+// Stream copies all that a docker command prints, until it or the context ends.
+func (e *Engine) Stream(ctx context.Context, out io.Writer, args ...string) error {
+	cmd := command(ctx, args...)
+	cmd.Stdout, cmd.Stderr = out, out
+	if err := cmd.Run(); err != nil && ctx.Err() == nil {
+		return fmt.Errorf("docker %s: %w", args[0], err)
+	}
+	return nil
 }
 
 // Ask runs a docker command that may be cut short, and returns the lines that it prints.
 func (e *Engine) Ask(ctx context.Context, args ...string) ([]string, error) {
-	text, err := output(e.Command(ctx, args...))
+	text, err := output(command(ctx, args...))
 	if ctx.Err() != nil {
 		return nil, context.Cause(ctx)
 	}
@@ -93,7 +118,7 @@ func (e *Engine) ChangeWith(ctx context.Context, input []byte, args ...string) e
 	}
 	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), changeTimeout)
 	defer cancel()
-	cmd := e.Command(ctx, args...)
+	cmd := command(ctx, args...)
 	cmd.Stdin = bytes.NewReader(input)
 	cmd.SysProcAttr = process.Detached()
 	_, err := output(cmd)
@@ -104,15 +129,6 @@ func (e *Engine) ChangeWith(ctx context.Context, input []byte, args ...string) e
 func (e *Engine) HasImage(ctx context.Context, image string) bool {
 	_, err := e.Ask(ctx, "image", "inspect", "--format", "{{.Id}}", "--", image)
 	return err == nil
-}
-
-// Pull fetches the image unless the engine holds it.
-func (e *Engine) Pull(ctx context.Context, image string) error {
-	if e.HasImage(ctx, image) {
-		return nil
-	}
-	_, err := e.Ask(ctx, "pull", "--quiet", "--", image)
-	return err
 }
 
 func output(cmd *exec.Cmd) (string, error) {

@@ -94,7 +94,7 @@ func (e *Engine) Sweep(ctx context.Context, label string, progress func(stage st
 func (e *Engine) remove(ctx context.Context, k kind, ids []string, progress func(string, int, int)) error {
 	done := 0
 	for round := range slices.Chunk(ids, sweepBatch*sweepWorkers) {
-		progress("Removing "+k.name, done, len(ids))
+		progress("removing "+k.name, done, len(ids))
 		var workers errgroup.Group
 		for batch := range slices.Chunk(round, sweepBatch) {
 			workers.Go(func() error { return e.Change(ctx, slices.Concat(k.remove, batch)...) })
@@ -104,6 +104,6 @@ func (e *Engine) remove(ctx context.Context, k kind, ids []string, progress func
 		}
 		done += len(round)
 	}
-	progress("Removing "+k.name, done, len(ids))
+	progress("removing "+k.name, done, len(ids))
 	return nil
 }

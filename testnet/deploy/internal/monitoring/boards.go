@@ -60,12 +60,14 @@ func trafficCharts(selector string) []panel {
 			rateBy("outcome", "hedgerow_packet_bytes_total"+selector)),
 		chart("Drops", "Packets dropped a second. Some are normal while the tree is being repaired.", perSecond,
 			rateBy("reason", "hedgerow_packet_drops_total"+selector)),
-		chart("Messages", "Whole messages a second, by outcome.", perSecond,
-			rateBy("outcome", "hedgerow_messages_total"+selector)),
-		chart("Delivery time", "From sending a message to its acknowledgement. Empty without traffic.", seconds,
+		chart("Messages", "Whole messages a second, by outcome. A testnet's own traffic is pings, and shows as answered.", perSecond,
+			rateBy("outcome", "hedgerow_messages_total"+selector),
+			query{"answered, with pings", "sum(" + rate("hedgerow_delivery_seconds_count"+selector) + ")"}),
+		chart("Delivery time", "From sending a message or a ping to its answer. Empty without traffic.", seconds,
 			quantiles("hedgerow_delivery_seconds_bucket"+selector)...),
-		chart("Link round trip", "Between friends, over one link.", seconds,
-			quantiles("hedgerow_link_round_trip_seconds_bucket"+selector)...),
+		chart("Link round trip", "Each node's mean over its links.", seconds,
+			query{"mean", "avg(hedgerow_link_round_trip_seconds" + selector + ")"},
+			query{"slowest node", "max(hedgerow_link_round_trip_seconds" + selector + ")"}),
 	}
 }
 

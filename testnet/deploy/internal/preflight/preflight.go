@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io/fs"
 	"net"
+	"os"
 	"strconv"
 	"strings"
 )
@@ -26,6 +27,9 @@ func Bridge(nodes, others int) error {
 type Kernel struct {
 	Proc fs.FS
 }
+
+// ThisKernel is the one that this program runs on.
+func ThisKernel() Kernel { return Kernel{os.DirFS("/proc")} }
 
 func (k Kernel) text(path string) string {
 	if k.Proc == nil {

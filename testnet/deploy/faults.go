@@ -1,0 +1,178 @@
+package deploy
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/hedgerow-net/hedgerow/testnet"
+	"github.com/hedgerow-net/hedgerow/testnet/graph"
+)
+
+// Action is a kind of fault, or its repair.
+type Action string
+
+const (
+	// Kill ends daemons at once, as a crash does, and Start runs them again.
+	Kill  Action = "kill"
+	Start Action = "start"
+	// Pause freezes daemons with their connections open, and Resume thaws them.
+	Pause  Action = "pause"
+	Resume Action = "resume"
+	// Cut makes friends drop each other, and Heal reunites them.
+	Cut  Action = "cut"
+	Heal Action = "heal"
+)
+
+// A Fault is an action on named nodes, among which "@root" is the current root.
+// A repair that names none mends all that it can.
+type Fault struct {
+	Action Action
+	Nodes  []string
+	// Link makes Cut and Heal act on the link between two nodes, and not on all
+	// links between the nodes and the rest.
+	Link bool
+}
+
+// Outcome is what a fault did, and how the network came to rest.
+type Outcome struct {
+	Action Action      `json:"action"`
+	Nodes  []string    `json:"nodes"`
+	Links  [][2]string `json:"links"`
+	// SettleSeconds count from just before the action.
+	SettleSeconds float64 `json:"settle_seconds"`
+	// Roots has one name for each part of the network, the best root first.
+	Roots    []string `json:"roots"`
+	Stranded int      `json:"stranded"`
+}
+
+// Inject makes a fault and returns once the network has settled again.
+func (t *Testnet) Inject(ctx context.Context, fault Fault, progress testnet.Progress) (*Outcome, error) {
+	outcome := &Outcome{Action: fault.Action, Links: [][2]string{}}
+	return outcome, t.exclusively(ctx, progress, func() error {
+		nodes, err := t.lookupAll(ctx, fault.Nodes)
+		if err != nil {
+			return err
+		}
+		var links []graph.Link
+		if fault.Action == Cut || fault.Action == Heal {
+			links, err = t.chooseLinks(fault, nodes)
+		} else {
+			nodes, err = t.chooseNodes(ctx, fault.Action, nodes)
+		}
+		if err != nil {
+			return err
+		}
+		began := time.Now()
+		if err := t.apply(ctx, fault.Action, nodes, links); err != nil {
+			return err
+		}
+		truth, settledAt, err := t.settleAnew(ctx, progress)
+		if err != nil {
+			return err
+		}
+		outcome.Nodes, outcome.Links, outcome.Roots = t.names(nodes), t.linkNames(links), t.names(truth.Roots())
+		outcome.SettleSeconds, outcome.Stranded = settledAt.Sub(began).Seconds(), truth.Stranded()
+		return nil
+	})
+}
+
+var remedies = map[NodeState]string{
+	Running: "name another, or none for all that need it", Paused: "resume it", Killed: "start it", Crashed: "start it",
+}
+
+// chooseNodes checks that the action suits each node, or finds all that a repair suits.
+func (t *Testnet) chooseNodes(ctx context.Context, action Action, nodes []graph.Node) ([]graph.Node, error) {
+	alive, err := t.host.alive(ctx)
+	if err != nil {
+		return nil, err
+	}
+	suited, known := map[Action][]NodeState{
+		Kill: {Running, Paused, Crashed, Killed}, Start: {Killed, Crashed}, Pause: {Running, Paused}, Resume: {Paused},
+	}[action]
+	if !known {
+		return nil, fmt.Errorf("unknown action %q", action)
+	}
+	unsuited := func(n graph.Node) bool { return !slices.Contains(suited, t.record.nodeState(n, alive)) }
+	if len(nodes) == 0 && (action == Start || action == Resume) {
+		nodes = slices.DeleteFunc(t.allNodes(), unsuited)
+	}
+	if len(nodes) == 0 {
+		return nil, fmt.Errorf("there is no node to %s; see 'hedgerow testnet status --name %s'", action, t.name)
+	}
+	if at := slices.IndexFunc(nodes, unsuited); at >= 0 {
+		state := t.record.nodeState(nodes[at], alive)
+		return nil, fmt.Errorf("cannot %s node %q, which is %s; %s", action, t.plan.Graph.Name(nodes[at]), state, remedies[state])
+	}
+	return nodes, nil
+}
+
+func (t *Testnet) chooseLinks(fault Fault, nodes []graph.Node) ([]graph.Link, error) {
+	g, faults := t.plan.Graph, t.record.Faults
+	var links []graph.Link
+	switch {
+	case fault.Link && len(nodes) != 2:
+		return nil, errors.New("a link joins two different nodes; name both")
+	case fault.Link && !g.Linked(nodes[0], nodes[1]):
+		return nil, fmt.Errorf("nodes %q and %q are not friends; add --set to %s their links to all others", g.Name(nodes[0]), g.Name(nodes[1]), fault.Action)
+	case fault.Link:
+		links = []graph.Link{{nodes[0], nodes[1]}}
+	case len(nodes) == 0 && fault.Action == Heal:
+		return faults.Cut, nil
+	default:
+		links = new(testnet.Faults).Partition(g, nodes, true)
+	}
+	if len(links) == 0 {
+		return nil, errors.New("no link joins those nodes to others; name some nodes, but not all")
+	}
+	if fault.Action == Heal {
+		if links = slices.DeleteFunc(links, func(l graph.Link) bool { return !faults.IsCut(l[0], l[1]) }); len(links) == 0 {
+			return nil, errors.New("none of those links is cut; name no node to heal all that are")
+		}
+	}
+	return links, nil
+}
+
+// apply makes a change and records it. An interrupt would leave the two apart,
+// so only the waiting that follows heeds one.
+func (t *Testnet) apply(ctx context.Context, action Action, nodes []graph.Node, links []graph.Link) error {
+	r := t.record
+	r.Settled = false
+	r.Changes++
+	if err := t.save(); err != nil {
+		return err
+	}
+	if action == Cut || action == Heal {
+		nodes = nil
+		for _, link := range links {
+			r.Faults.SetCut(link[0], link[1], action == Cut)
+			nodes = append(nodes, link[:]...)
+		}
+		// Healing everything also undoes what was done to friend lists by hand.
+		if len(r.Faults.Cut) == 0 {
+			nodes = t.allNodes()
+		}
+	} else {
+		if err := t.host.act(context.WithoutCancel(ctx), action, t.nodeServices(nodes)); err != nil {
+			return err
+		}
+		for _, n := range nodes {
+			r.setNode(n, action)
+		}
+	}
+	if err := t.save(); err != nil {
+		return err
+	}
+	touched := slices.Compact(slices.Sorted(slices.Values(nodes)))
+	return t.watching(ctx, func(ctx context.Context) error { return t.syncFriends(ctx, touched) })
+}
+
+func (r *record) setNode(n graph.Node, action Action) {
+	r.Faults.SetDown(n, action == Kill || action == Pause)
+	r.Paused = slices.DeleteFunc(r.Paused, func(paused graph.Node) bool { return paused == n })
+	if action == Pause {
+		r.Paused = append(r.Paused, n)
+	}
+}

@@ -1,0 +1,65 @@
+package deploy
+
+import (
+	"context"
+	"errors"
+	"slices"
+
+	"github.com/hedgerow-net/hedgerow/testnet"
+	"github.com/hedgerow-net/hedgerow/testnet/graph"
+)
+
+// rootName stands for the first tree's current root, unless the graph has a node of that name.
+const rootName = "@root"
+
+func (t *Testnet) lookup(ctx context.Context, name string) (graph.Node, error) {
+	n, err := t.plan.Lookup(name)
+	if err == nil || name != rootName {
+		return n, err
+	}
+	if err := t.connect(ctx); err != nil {
+		return 0, err
+	}
+	err = t.watching(ctx, func(ctx context.Context) error {
+		truth, err := testnet.Settle(ctx, t.network(), nil)
+		if err != nil {
+			return err
+		}
+		if len(truth.Roots()) == 0 {
+			return errors.New("no node is running, so there is no @root; start some first")
+		}
+		n = truth.Roots()[0]
+		return nil
+	})
+	return n, err
+}
+
+// lookupAll keeps the order and drops repeats.
+func (t *Testnet) lookupAll(ctx context.Context, names []string) (nodes []graph.Node, err error) {
+	for _, name := range names {
+		n, err := t.lookup(ctx, name)
+		if err != nil {
+			return nil, err
+		}
+		if !slices.Contains(nodes, n) {
+			nodes = append(nodes, n)
+		}
+	}
+	return nodes, nil
+}
+
+func (t *Testnet) names(nodes []graph.Node) []string {
+	names := make([]string, len(nodes))
+	for i, n := range nodes {
+		names[i] = t.plan.Graph.Name(n)
+	}
+	return names
+}
+
+func (t *Testnet) linkNames(links []graph.Link) [][2]string {
+	names := make([][2]string, len(links))
+	for i, link := range links {
+		names[i] = [2]string(t.names(link[:]))
+	}
+	return names
+}
