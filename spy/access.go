@@ -25,12 +25,8 @@ func (a *Analyzer) rightOf(r *http.Request) right {
 		return mayWrite
 	case isToken(token, a.config.ReadToken):
 		return mayRead
-	case !isLocal(r):
-		return noRight
-	case a.config.Token == "" && a.config.ReadToken == "":
+	case a.config.Token == "" && a.config.ReadToken == "" && isLocal(r):
 		return mayWrite
-	case a.config.LocalReading:
-		return mayRead
 	}
 	return noRight
 }

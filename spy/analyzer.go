@@ -34,9 +34,6 @@ type AnalyzerConfig struct {
 	Token string
 	// ReadToken allows reading only.
 	ReadToken string
-	// LocalReading allows reading without a token by a loopback address.
-	// Set it only when listening on one.
-	LocalReading bool
 	// Lease is the silence after which a spy counts as gone. Spies report each second.
 	Lease time.Duration
 	// TrafficWindow is the age at which a sighting stops being evidence.
@@ -60,9 +57,9 @@ type Analyzer struct {
 
 	writing    sync.Mutex // keeps the roster in step with the store
 	generation atomic.Int64
-	failure    atomic.Pointer[error] // of the last write of observations
-	discarded  atomic.Int64          // a wire.Time
-	syncWanted atomic.Int64          // a wire.Time
+	health     health
+	discarded  atomic.Int64 // a wire.Time
+	syncWanted atomic.Int64 // a wire.Time
 
 	analyzing chan struct{} // a lock that can be given up on
 	namer     namer
@@ -171,7 +168,7 @@ func (a *Analyzer) await(ctx context.Context, verb string, ready func(progress) 
 	poll := time.NewTicker(20 * time.Millisecond)
 	defer poll.Stop()
 	for {
-		if err := a.health(); err != nil {
+		if err := a.health.failure(); err != nil {
 			return err
 		}
 		late := 0
@@ -208,7 +205,7 @@ func (a *Analyzer) ingest(ctx context.Context, b *wire.Batch) (wire.Receipt, err
 	span := a.roster.renewal(b)
 	added, err := a.store.Add(ctx, b, span)
 	if ctx.Err() == nil {
-		a.noteWrite(err, len(b.Views)+len(b.Sightings) > 0)
+		a.health.noteWrite(err, a.config.Logger)
 	}
 	if err != nil {
 		return wire.Receipt{}, err
@@ -227,22 +224,4 @@ func (a *Analyzer) ingest(ctx context.Context, b *wire.Batch) (wire.Receipt, err
 		StableSince: a.stableSince(),
 		Hurry:       int64(b.Complete) < a.syncWanted.Load(),
 	}, nil
-}
-
-// noteWrite logs when storing starts to fail and when it recovers. An empty
-// batch can fit where observations do not, so its success proves nothing.
-func (a *Analyzer) noteWrite(err error, hadObservations bool) {
-	switch {
-	case err != nil && a.failure.Swap(&err) == nil:
-		a.config.Logger.Error("cannot store reports; spies hold theirs and retry", "error", err)
-	case err == nil && hadObservations && a.failure.Swap(nil) != nil:
-		a.config.Logger.Info("storing reports again")
-	}
-}
-
-func (a *Analyzer) health() error {
-	if err := a.failure.Load(); err != nil {
-		return *err
-	}
-	return nil
 }

@@ -1,6 +1,8 @@
 package spy
 
 import (
+	"errors"
+	"net/http"
 	"path/filepath"
 	"slices"
 	"testing"
@@ -9,6 +11,7 @@ import (
 
 	"github.com/hedgerow-net/hedgerow/embed"
 	"github.com/hedgerow-net/hedgerow/routing"
+	"github.com/hedgerow-net/hedgerow/spy/internal/store"
 	"github.com/hedgerow-net/hedgerow/spy/internal/toy"
 	"github.com/hedgerow-net/hedgerow/spy/internal/wire"
 	"github.com/hedgerow-net/hedgerow/spy/knowledge"
@@ -237,4 +240,20 @@ func TestAuxiliaryGraphNamesPseudonyms(t *testing.T) {
 		}
 		checkSame(t, must(Replay(t.Context(), ReplayConfig{Path: path, Auxiliary: publicGraph{s}}))(t), k)
 	}
+}
+
+func TestFailureToStoreIsReportedUntilItIsOver(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		s, a := socialStage(10, 20, 1), openAnalyzer(t, AnalyzerConfig{})
+		a.health.noteWrite(store.ErrFull, a.config.Logger)
+		s.report(t, a)
+		if w := get(a, "/healthz"); w.Code != http.StatusServiceUnavailable || !errors.Is(a.Sync(t.Context()), store.ErrFull) {
+			t.Errorf("one small batch ended the failure: %d %s", w.Code, w.Body)
+		}
+		time.Sleep(recoveryTime)
+		s.report(t, a)
+		if w := get(a, "/healthz"); w.Code != http.StatusOK {
+			t.Errorf("the failure is never over: %d %s", w.Code, w.Body)
+		}
+	})
 }

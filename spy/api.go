@@ -94,7 +94,7 @@ func (a *Analyzer) serveAddresses(w http.ResponseWriter, _ *http.Request) error 
 
 // serveHealth is open to all, so it does not name the database.
 func (a *Analyzer) serveHealth(w http.ResponseWriter, _ *http.Request) error {
-	switch err := a.health(); {
+	switch err := a.health.failure(); {
 	case errors.Is(err, store.ErrFull):
 		return statusError{http.StatusServiceUnavailable, store.ErrFull}
 	case err != nil:
@@ -121,7 +121,7 @@ func (a *Analyzer) serveStatus(w http.ResponseWriter, _ *http.Request) error {
 	for _, tree := range f.Summary.Trees() {
 		status.Trees = append(status.Trees, tree.Counts)
 	}
-	if err := a.health(); err != nil {
+	if err := a.health.failure(); err != nil {
 		status.Failure = err.Error()
 	}
 	return writeJSON(w, status)

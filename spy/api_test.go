@@ -18,7 +18,6 @@ import (
 
 func TestAccess(t *testing.T) {
 	tokens := AnalyzerConfig{Token: "write", ReadToken: "read"}
-	local := AnalyzerConfig{Token: "write", LocalReading: true}
 	bearer := func(token string) func(*http.Request) {
 		return func(r *http.Request) { r.Header.Set("Authorization", "Bearer "+token) }
 	}
@@ -39,8 +38,6 @@ func TestAccess(t *testing.T) {
 		{"a wrong token", tokens, bearer("writ"), false, false},
 		{"the reading token", tokens, bearer("read"), true, false},
 		{"the token", tokens, bearer("write"), true, true},
-		{"local reading", local, nothing, true, false},
-		{"local reading from afar", local, elsewhere, false, false},
 	} {
 		t.Run(c.name, func(t *testing.T) {
 			h := WithTruth(openAnalyzer(t, c.config), func(context.Context) (*Truth, error) { return &Truth{}, nil })

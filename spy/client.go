@@ -27,7 +27,7 @@ type Client struct {
 func NewClient(analyzer, token string) (*Client, error) {
 	base, err := url.Parse(analyzer)
 	if err != nil || base.Host == "" || base.Scheme != "http" && base.Scheme != "https" {
-		return nil, fmt.Errorf("%q is not an analyzer's URL; write it like http://127.0.0.1:7400", analyzer)
+		return nil, fmt.Errorf("%q is not an analyzer's URL; write it like http://127.0.0.1:7480", analyzer)
 	}
 	return &Client{HTTP: http.DefaultClient, base: base, token: token}, nil
 }

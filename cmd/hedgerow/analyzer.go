@@ -37,14 +37,14 @@ func newAnalyzerCommand() *cobra.Command {
 The analyzer stores what spies see in a SQLite file, and serves a live picture,
 a JSON API and Prometheus metrics. Started on an earlier run's file, it shows that run.`,
 		Example: `  hedgerow analyzer --db run.db
-  hedgerow run --spy-analyzer http://127.0.0.1:7400     # on each spy
-  hedgerow analyzer --db run.db --listen :7400 --token-file token --tls-cert cert.pem --tls-key key.pem`,
+  hedgerow run --spy-analyzer http://127.0.0.1:7480     # on each spy
+  hedgerow analyzer --db run.db --listen :7480 --token-file token --tls-cert cert.pem --tls-key key.pem`,
 		Args: cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error { return f.serve(cmd) },
 	}
 	flags := cmd.Flags()
 	flags.StringVar(&f.config.Path, "db", defaultAnalyzerDatabase, "SQLite `file` of observations, created if missing")
-	flags.StringVar(&f.listen, "listen", "127.0.0.1:7400", "`host:port` to serve on; any but loopback needs --token-file")
+	flags.StringVar(&f.listen, "listen", "127.0.0.1:7480", "`host:port` to serve on; any but loopback needs --token-file")
 	flags.StringVar(&f.tokenFile, "token-file", "", "`file` with the token needed to report and to read, created if missing")
 	flags.StringVar(&f.readTokenFile, "read-token-file", "", "`file` with a second token that only reads, created if missing")
 	flags.StringVar(&f.certFile, "tls-cert", "", "PEM certificate `file`, to serve HTTPS")
@@ -122,7 +122,7 @@ func (f *analyzerFlags) openListener() (listener net.Listener, scheme string, er
 	}
 	address, err := net.ResolveTCPAddr("tcp", f.listen)
 	if err != nil {
-		return nil, "", fmt.Errorf("%w; write --listen like 127.0.0.1:7400", err)
+		return nil, "", fmt.Errorf("%w; write --listen like 127.0.0.1:7480", err)
 	}
 	if !address.IP.IsLoopback() && f.tokenFile == "" {
 		return nil, "", fmt.Errorf("other machines could reach %q; add --token-file FILE, or listen on 127.0.0.1", f.listen)

@@ -89,7 +89,7 @@ func TestAnalyzerExplainsBadInput(t *testing.T) {
 	stop() // so that a command that is wrongly accepted does not serve
 	for args, want := range map[string]string{
 		"--listen :0":                        "--token-file",
-		"--listen 7400":                      "like 127.0.0.1:7400",
+		"--listen 7480":                      "like 127.0.0.1:7480",
 		"--db words":                         "not an analyzer's database",
 		"--db missing/run.db":                "missing/run.db",
 		"--token-file words":                 "holds no token",

@@ -34,7 +34,7 @@ func newRunCommand() *cobra.Command {
 		Long:  "Run the node's daemon, until Ctrl-C or SIGTERM. SIGHUP reloads the friends from the config.",
 		Example: `  hedgerow run --dir alice
   hedgerow run --log-level debug --log-json
-  hedgerow run --spy-analyzer http://127.0.0.1:7400 --spy-name eve --probe`,
+  hedgerow run --spy-analyzer http://127.0.0.1:7480 --spy-name eve --probe`,
 		Args: cobra.NoArgs,
 	}
 	f := &runFlags{node: addNodeFlags(cmd), spy: addSpyFlags(cmd)}

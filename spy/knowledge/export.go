@@ -79,6 +79,8 @@ func (t *Tree) WriteDOT(w io.Writer) error {
 		label := n.Name
 		if guess, confident := n.Named(); confident {
 			label = guess + "?"
+		} else if label == "" && n.Coordinate.Depth() == 0 {
+			label = "root"
 		} else if label == "" {
 			label = brief(n.Coordinate)
 		}
