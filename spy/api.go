@@ -152,7 +152,7 @@ func (a *Analyzer) serveExport(w http.ResponseWriter, r *http.Request) error {
 
 func (a *Analyzer) serveExplanation(w http.ResponseWriter, r *http.Request) error {
 	query := r.URL.Query()
-	asked := append(query["a"], query["b"]...)
+	asked := slices.Concat(query["a"], query["b"])
 	if query.Has("node") == (len(asked) == 2) {
 		return statusError{http.StatusBadRequest, errors.New("ask about node=COORDINATE, or about a=COORDINATE&b=COORDINATE")}
 	}

@@ -51,7 +51,9 @@ func TestIntegrationKilledAnalyzerEndsInTheSameKnowledge(t *testing.T) {
 				go func() { flushed <- e.flush(t.Context()) }()
 			}
 			for i := range exporters {
-				if <-flushed; disturbed && i == 3*step {
+				if err := <-flushed; !disturbed {
+					check(t, err)
+				} else if i == 3*step {
 					kill() // with the other spies' batches on their way
 				}
 			}
