@@ -4,8 +4,6 @@ import (
 	"testing"
 	"time"
 
-	"github.com/prometheus/client_golang/prometheus"
-
 	"github.com/hedgerow-net/hedgerow/testnet"
 	"github.com/hedgerow-net/hedgerow/testnet/graph"
 )
@@ -76,25 +74,4 @@ func TestNetworkRecoversFromEachFault(t *testing.T) {
 			})
 		}
 	}
-}
-
-// counter sums a daemon metric over all nodes, for one value of its label.
-func counter(t testing.TB, network *Network, name, label string) (sum float64) {
-	t.Helper()
-	for n := range graph.Node(len(network.members)) {
-		node, err := network.Node(n)
-		check(t, err)
-		registry := prometheus.NewRegistry()
-		registry.MustRegister(node.Collector())
-		families, err := registry.Gather()
-		check(t, err)
-		for _, family := range families {
-			for _, metric := range family.GetMetric() {
-				if family.GetName() == name && metric.GetLabel()[0].GetValue() == label {
-					sum += metric.GetCounter().GetValue()
-				}
-			}
-		}
-	}
-	return sum
 }
