@@ -61,7 +61,7 @@ func (f *planFlags) plans(cmd *cobra.Command, args []string) ([]*testnet.Plan, e
 	case given("spy") && given("compromised"):
 		return nil, errors.New("--spy and --compromised both place the spies; give one of them")
 	case given("nodes") && f.nodes < 2:
-		return nil, fmt.Errorf("a testnet of %d nodes has no links; use --nodes 2 or more", f.nodes)
+		return nil, errors.New("a testnet needs a link; use --nodes 2 or more")
 	case f.messages < 0, options.Compromised < 0:
 		return nil, errors.New("--messages and --compromised are counts; use 0 or more")
 	case options.Trees == 0:

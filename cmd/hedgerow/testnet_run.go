@@ -31,7 +31,7 @@ checked against the truth. All this is done once for each scheme of coordinates.
 		Example: `  hedgerow testnet run
   hedgerow testnet run out.arenas-email --compromised 100 --messages 2000 --out results
   hedgerow testnet run brightkite.txt.gz --nodes 1000 --behavior leaf --auxiliary-noise 0.1`,
-		Args: cobra.MaximumNArgs(1),
+		Args: needArgs(0, 1, "give one GRAPH, or none for a generated one"),
 		RunE: f.run,
 	}
 	f.planFlags = addPlanFlags(cmd, planDefaults{nodes: 300, messages: 1000, schemes: []embed.Scheme{embed.Enumerated, embed.Random}})

@@ -2,17 +2,19 @@ package inprocess
 
 import (
 	"fmt"
-	"os"
 
 	"github.com/hedgerow-net/hedgerow/testnet"
 )
 
-// What a settled testnet takes, measured as resident memory and rounded up.
+// What a testnet takes at its peak, measured as resident memory and rounded up.
 const (
-	baseBytes         = 64 << 20
-	bytesPerNode      = 100 << 10
-	bytesPerLink      = 90 << 10
-	bytesPerTreeLink  = 4 << 10
+	baseBytes        = 64 << 20
+	bytesPerNode     = 60 << 10
+	bytesPerLink     = 44 << 10
+	bytesPerTreeLink = 4 << 10
+)
+
+const (
 	spareDescriptors  = 2*spyConnections + 96
 	mostLoopbackPorts = 14_000 // of the 16,384 that macOS and Windows hand out
 )
@@ -26,7 +28,7 @@ type limits struct {
 // Fit refuses a plan that is too big for the machine, and picks the transport if
 // none is wanted: TCP, or memory for the reason that it returns.
 func Fit(plan *testnet.Plan, wanted testnet.Transport) (transport testnet.Transport, reason string, err error) {
-	return limits{availableMemory(os.DirFS("/")), descriptorLimit()}.fit(plan, wanted)
+	return limits{memoryBudget(), descriptorLimit()}.fit(plan, wanted)
 }
 
 func (l limits) fit(plan *testnet.Plan, wanted testnet.Transport) (testnet.Transport, string, error) {
@@ -35,7 +37,7 @@ func (l limits) fit(plan *testnet.Plan, wanted testnet.Transport) (testnet.Trans
 	if baseBytes+need > l.memory {
 		// A sample is denser than the whole graph, so the advice leaves room.
 		fitting := max(2, int64(nodes)*(l.memory-baseBytes)/need/4)
-		return "", "", fmt.Errorf("%d live nodes with %d links need about %s of memory, and %s is available; take a sample, such as --nodes %d, or use 'hedgerow study'",
+		return "", "", fmt.Errorf("%d live nodes with %d links need about %s of memory, and the budget is %s (GOMEMLIMIT, or half of what is free); take a sample, such as --nodes %d, or use 'hedgerow study'",
 			nodes, links, gibibytes(baseBytes+need), gibibytes(l.memory), min(fitting, 2000))
 	}
 	shortage := ""

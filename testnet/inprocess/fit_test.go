@@ -1,7 +1,6 @@
 package inprocess
 
 import (
-	"os"
 	"strings"
 	"testing"
 	"testing/fstest"
@@ -34,9 +33,6 @@ func TestFitPicksTheTransportOrRefuses(t *testing.T) {
 }
 
 func TestAvailableMemoryHeedsTheTightestControlGroup(t *testing.T) {
-	if os.Getenv("GOMEMLIMIT") != "" {
-		t.Skip("GOMEMLIMIT overrides the system's limits")
-	}
 	root := fstest.MapFS{
 		"proc/meminfo":                 {Data: []byte("MemTotal: 9000000 kB\nMemAvailable:  8000000 kB\n")},
 		"proc/self/cgroup":             {Data: []byte("0::/a/b\n")},

@@ -4,20 +4,27 @@ import (
 	"fmt"
 	"io/fs"
 	"math"
+	"os"
 	"path"
 	"runtime/debug"
 	"runtime/metrics"
 	"strings"
 )
 
-// assumedMemory stands in where the system does not tell. GOMEMLIMIT overrides it.
+// assumedMemory stands in where the system does not tell.
 const assumedMemory = 16 << 30
 
-// availableMemory is how far this process can grow without swapping or being killed.
-func availableMemory(root fs.FS) int64 {
+// memoryBudget is GOMEMLIMIT, or else half of what is available: without a limit
+// the collector lets the heap double, and traffic adds to it.
+func memoryBudget() int64 {
 	if limit := debug.SetMemoryLimit(-1); limit != math.MaxInt64 {
 		return limit
 	}
+	return availableMemory(os.DirFS("/")) / 2
+}
+
+// availableMemory is how far this process can grow without swapping or being killed.
+func availableMemory(root fs.FS) int64 {
 	read := func(name string) string {
 		text, _ := fs.ReadFile(root, name) // an unreadable limit is no limit
 		return string(text)

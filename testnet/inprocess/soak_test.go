@@ -75,7 +75,8 @@ func TestIntegrationSoak(t *testing.T) {
 	readers.Wait()
 
 	s.audit()
-	t.Logf("settled %.1f s after the last fault; live heap in MiB: %v", exercise(t, s.Network, 1000).Score.SettleSeconds, heap)
+	t.Logf("live heap in MiB: %v", heap)
+	exercise(t, s.Network, 1000)
 	// The short form ends before the caches have filled.
 	if middle := slices.Max(heap[:len(heap)/2+1]); *soakFor > 0 && heap[len(heap)-1] > middle+middle/10 {
 		t.Error("the heap grew by more than a tenth in the second half")
