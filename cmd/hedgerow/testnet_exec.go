@@ -39,6 +39,8 @@ All that follows COMMAND is its own, so --name goes before it.`,
 		}
 		command := cmd.Flags().Args()
 		switch {
+		case cmd.Flags().Changed("help"):
+			return cmd.Help()
 		case len(command) == 0:
 			return fmt.Errorf("give the node a command, one of %s", strings.Join(execCommands, ", "))
 		case !slices.Contains(execCommands, command[0]):

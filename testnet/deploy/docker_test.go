@@ -92,7 +92,7 @@ func TestIntegrationContainersBuildTheSameTreeAsOneProcess(t *testing.T) {
 	u := newUser(t)
 	run := func(more ...string) (testnet.Score, string) {
 		out := t.TempDir()
-		args := append(more, "--nodes", "20", "--compromised", "3", "--seed", "7", "--scheme", "random", "--messages", "200", "--out", out)
+		args := append([]string{"--nodes", "20", "--compromised", "3", "--seed", "7", "--scheme", "random", "--messages", "200", "--out", out}, more...)
 		return ask[struct{ Runs []testnet.Score }](u, "run", args...).Runs[0], readFile(t, filepath.Join(out, "random", "truth.json"))
 	}
 	want, wantTree := run()

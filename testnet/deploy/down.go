@@ -126,7 +126,7 @@ func (t *Testnet) retire() error {
 
 // clear removes the files that a testnet needs only while it runs, and no others.
 func (t *Testnet) clear(more ...string) error {
-	entries := []string{composeFile, stackFile, compose.ImageDir, nodesDir, pidsDir, programFile, analyzerTool, gatewayTool, prometheusTool, grafanaTool}
+	entries := []string{compose.ComposeName, compose.StackName, compose.ImageDir, nodesDir, pidsDir, programFile, analyzerTool, gatewayTool, prometheusTool, grafanaTool}
 	for _, entry := range append(entries, more...) {
 		if err := os.RemoveAll(filepath.Join(t.dir, entry)); err != nil {
 			return err

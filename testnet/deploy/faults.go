@@ -14,16 +14,16 @@ import (
 // Action is a kind of fault, or its repair.
 type Action string
 
+// Kill ends daemons at once, as a crash does, and Start runs them again. Pause
+// freezes them with their connections open, until Resume. Cut makes friends drop
+// each other, until Heal.
 const (
-	// Kill ends daemons at once, as a crash does, and Start runs them again.
-	Kill  Action = "kill"
-	Start Action = "start"
-	// Pause freezes daemons with their connections open, and Resume thaws them.
+	Kill   Action = "kill"
+	Start  Action = "start"
 	Pause  Action = "pause"
 	Resume Action = "resume"
-	// Cut makes friends drop each other, and Heal reunites them.
-	Cut  Action = "cut"
-	Heal Action = "heal"
+	Cut    Action = "cut"
+	Heal   Action = "heal"
 )
 
 // A Fault is an action on named nodes, among which "@root" is the current root.
@@ -69,18 +69,21 @@ func (t *Testnet) Inject(ctx context.Context, fault Fault, progress testnet.Prog
 		if err := t.apply(ctx, fault.Action, nodes, links); err != nil {
 			return err
 		}
-		truth, settledAt, err := t.settleAnew(ctx, progress)
+		truth, err := t.settle(ctx, progress)
 		if err != nil {
 			return err
 		}
 		outcome.Nodes, outcome.Links, outcome.Roots = t.names(nodes), t.linkNames(links), t.names(truth.Roots())
-		outcome.SettleSeconds, outcome.Stranded = settledAt.Sub(began).Seconds(), truth.Stranded()
+		outcome.SettleSeconds, outcome.Stranded = t.settledAt.Sub(began).Seconds(), truth.Stranded()
 		return nil
 	})
 }
 
+const startRemedy = "start it with 'hedgerow testnet start'"
+
 var remedies = map[NodeState]string{
-	Running: "name another, or none for all that need it", Paused: "resume it", Killed: "start it", Crashed: "start it",
+	Running: "name another, or none for all that need it", Paused: "resume it with 'hedgerow testnet resume'",
+	Killed: startRemedy, Crashed: startRemedy,
 }
 
 // chooseNodes checks that the action suits each node, or finds all that a repair suits.
@@ -119,6 +122,8 @@ func (t *Testnet) chooseLinks(fault Fault, nodes []graph.Node) ([]graph.Link, er
 		return nil, fmt.Errorf("nodes %q and %q are not friends; add --set to %s their links to all others", g.Name(nodes[0]), g.Name(nodes[1]), fault.Action)
 	case fault.Link:
 		links = []graph.Link{{nodes[0], nodes[1]}}
+	case len(nodes) == 0 && fault.Action == Heal && len(faults.Cut) == 0:
+		return nil, fmt.Errorf("no link is cut; see 'hedgerow testnet status --name %s'", t.name)
 	case len(nodes) == 0 && fault.Action == Heal:
 		return faults.Cut, nil
 	default:
@@ -135,38 +140,25 @@ func (t *Testnet) chooseLinks(fault Fault, nodes []graph.Node) ([]graph.Link, er
 	return links, nil
 }
 
-// apply makes a change and records it. An interrupt would leave the two apart,
-// so only the waiting that follows heeds one.
+// apply records a change, and makes it if it is to nodes; settle makes those to
+// links. It heeds no interrupt, which would set the record and the nodes apart.
 func (t *Testnet) apply(ctx context.Context, action Action, nodes []graph.Node, links []graph.Link) error {
 	r := t.record
 	r.Settled = false
 	r.Changes++
-	if err := t.save(); err != nil {
+	for _, link := range links {
+		r.Faults.SetCut(link[0], link[1], action == Cut)
+	}
+	if err := t.save(); err != nil || action == Cut || action == Heal {
 		return err
 	}
-	if action == Cut || action == Heal {
-		nodes = nil
-		for _, link := range links {
-			r.Faults.SetCut(link[0], link[1], action == Cut)
-			nodes = append(nodes, link[:]...)
-		}
-		// Healing everything also undoes what was done to friend lists by hand.
-		if len(r.Faults.Cut) == 0 {
-			nodes = t.allNodes()
-		}
-	} else {
-		if err := t.host.act(context.WithoutCancel(ctx), action, t.nodeServices(nodes)); err != nil {
-			return err
-		}
-		for _, n := range nodes {
-			r.setNode(n, action)
-		}
-	}
-	if err := t.save(); err != nil {
+	if err := t.host.act(context.WithoutCancel(ctx), action, t.nodeServices(nodes)); err != nil {
 		return err
 	}
-	touched := slices.Compact(slices.Sorted(slices.Values(nodes)))
-	return t.watching(ctx, func(ctx context.Context) error { return t.syncFriends(ctx, touched) })
+	for _, n := range nodes {
+		r.setNode(n, action)
+	}
+	return t.save()
 }
 
 func (r *record) setNode(n graph.Node, action Action) {

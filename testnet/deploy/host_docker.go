@@ -52,11 +52,7 @@ func (h dockerHost) write() error {
 			return err
 		}
 	}
-	text, err := p.ComposeFile(containerPorts[gatewayTool])
-	if err != nil {
-		return err
-	}
-	return os.WriteFile(filepath.Join(h.dir, composeFile), text, 0o644)
+	return p.Write(containerPorts[gatewayTool])
 }
 
 func (h dockerHost) launch(ctx context.Context, progress testnet.Progress) error {

@@ -5,8 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"os"
-	"path/filepath"
 	"slices"
 	"strings"
 
@@ -32,18 +30,6 @@ func (h swarmHost) check(ctx context.Context, progress testnet.Progress) error {
 		return err
 	}
 	return h.checkEngine(ctx, progress)
-}
-
-func (h swarmHost) write() error {
-	if err := h.dockerHost.write(); err != nil {
-		return err
-	}
-	p := h.fullProject()
-	text, err := p.StackFile(p.Nodes, ".")
-	if err != nil {
-		return err
-	}
-	return os.WriteFile(filepath.Join(h.dir, stackFile), text, 0o644)
 }
 
 func (h swarmHost) launch(ctx context.Context, progress testnet.Progress) error {

@@ -12,6 +12,7 @@ import (
 	"syscall"
 	"testing"
 
+	"github.com/hedgerow-net/hedgerow/daemon"
 	"github.com/hedgerow-net/hedgerow/internal/testenv"
 	"github.com/hedgerow-net/hedgerow/testnet"
 	"github.com/hedgerow-net/hedgerow/testnet/deploy"
@@ -66,7 +67,8 @@ func TestACrashIsNamedAndMended(t *testing.T) {
 	if started := ask[deploy.Outcome](u, "start"); !slices.Equal(started.Nodes, []string{"3"}) {
 		t.Errorf("got %+v", started)
 	}
-	u.checkHealth("after the crash")
+	u.run("exec", "0", "friend", "remove", ask[daemon.Status](u, "exec", "0", "status").Friends[0].Name)
+	u.checkHealth("after the crash, and a change by hand")
 
 	pids := u.processes()
 	if err := os.WriteFile(u.dir("testnet.json"), []byte(`{"version": 1, "run`), 0o600); err != nil {

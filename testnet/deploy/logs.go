@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io"
 	"strconv"
+	"strings"
 )
 
 // LogOptions choose how much of a log to show.
@@ -28,14 +29,14 @@ func (t *Testnet) Logs(ctx context.Context, name string, options LogOptions, out
 	if !t.isLocal() && t.record.State == Down {
 		return fmt.Errorf("testnet %s is down, and the logs went with its containers", t.name)
 	}
-	if _, isNode := t.plan.Graph.Lookup(name); !isNode {
-		for _, tool := range t.record.Tools {
-			if name == "@"+tool.Name {
-				return t.host.logs(ctx, tool.Name, options, out)
-			}
+	tool, marked := strings.CutPrefix(name, "@")
+	if _, isNode := t.plan.Graph.Lookup(name); marked && !isNode && containerPorts[tool] != 0 {
+		if _, runs := t.tool(tool); !runs {
+			return fmt.Errorf("testnet %s runs no %s; see --monitoring in 'hedgerow testnet up --help'", t.name, tool)
 		}
+		return t.host.logs(ctx, tool, options, out)
 	}
-	n, err := t.lookup(ctx, name)
+	n, err := t.find(ctx, name)
 	if err != nil {
 		return err
 	}

@@ -5,33 +5,37 @@ import (
 	"errors"
 	"slices"
 
-	"github.com/hedgerow-net/hedgerow/testnet"
 	"github.com/hedgerow-net/hedgerow/testnet/graph"
 )
 
 // rootName stands for the first tree's current root, unless the graph has a node of that name.
 const rootName = "@root"
 
+// find is lookup for a command that does not hold the testnet's lock.
+func (t *Testnet) find(ctx context.Context, name string) (n graph.Node, err error) {
+	if name != rootName {
+		return t.plan.Lookup(name)
+	}
+	err = t.exclusively(ctx, nil, func() error {
+		n, err = t.lookup(ctx, name)
+		return err
+	})
+	return n, err
+}
+
 func (t *Testnet) lookup(ctx context.Context, name string) (graph.Node, error) {
 	n, err := t.plan.Lookup(name)
 	if err == nil || name != rootName {
 		return n, err
 	}
-	if err := t.connect(ctx); err != nil {
+	truth, err := t.settle(ctx, nil)
+	if err != nil {
 		return 0, err
 	}
-	err = t.watching(ctx, func(ctx context.Context) error {
-		truth, err := testnet.Settle(ctx, t.network(), nil)
-		if err != nil {
-			return err
-		}
-		if len(truth.Roots()) == 0 {
-			return errors.New("no node is running, so there is no @root; start some first")
-		}
-		n = truth.Roots()[0]
-		return nil
-	})
-	return n, err
+	if len(truth.Roots()) == 0 {
+		return 0, errors.New("no node is running, so there is no @root; start some first")
+	}
+	return truth.Roots()[0], nil
 }
 
 // lookupAll keeps the order and drops repeats.

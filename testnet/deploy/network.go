@@ -74,7 +74,7 @@ func (t *Testnet) Node(ctx context.Context, name string) (client *control.Client
 	if err := t.connect(ctx); err != nil {
 		return nil, "", err
 	}
-	n, err := t.lookup(ctx, name)
+	n, err := t.find(ctx, name)
 	if err != nil {
 		return nil, "", err
 	}
@@ -87,9 +87,9 @@ func (t *Testnet) Node(ctx context.Context, name string) (client *control.Client
 
 // syncFriends gives running nodes the friends that the plan and the cuts leave
 // them, and so waits until they answer.
-func (t *Testnet) syncFriends(ctx context.Context, nodes []graph.Node) error {
+func (t *Testnet) syncFriends(ctx context.Context) error {
 	network := t.network()
-	return inBatches(ctx, nodes, callers, "", nil, func(ctx context.Context, n graph.Node) error {
+	return inBatches(ctx, t.allNodes(), callers, "", nil, func(ctx context.Context, n graph.Node) error {
 		if t.record.Faults.IsDown(n) {
 			return nil
 		}

@@ -23,8 +23,6 @@ const folderVersion = 1
 const (
 	recordFile  = "testnet.json"
 	planFile    = "plan.json"
-	composeFile = "compose.yaml"
-	stackFile   = "stack.yaml"
 	programFile = "hedgerow"
 	nodesDir    = "nodes"
 	logsDir     = "logs"

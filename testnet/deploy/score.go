@@ -45,43 +45,34 @@ func (t *Testnet) score(ctx context.Context, public *testnet.Auxiliary, progress
 	return result, testnet.WriteResults(t.Results(), result)
 }
 
-// settle returns the truth. If a change has not been seen through, as after an
-// interrupted fault or a start by Compose, it does that first.
+// settle waits until the network matches the plan and the faults, and returns
+// the truth. After a change it also tells the analyzer and the page.
 func (t *Testnet) settle(ctx context.Context, progress testnet.Progress) (truth *testnet.Truth, err error) {
-	if !t.record.Settled {
-		if err = t.watching(ctx, func(ctx context.Context) error { return t.syncFriends(ctx, t.allNodes()) }); err == nil {
-			truth, _, err = t.settleAnew(ctx, progress)
-		}
-		return truth, err
-	}
 	err = t.watching(ctx, func(ctx context.Context) error {
-		truth, err = testnet.Settle(ctx, t.network(), progress)
-		return err
-	})
-	return truth, err
-}
-
-// settleAnew waits for the network after a change, and tells the analyzer and the page.
-func (t *Testnet) settleAnew(ctx context.Context, progress testnet.Progress) (truth *testnet.Truth, settledAt time.Time, err error) {
-	err = t.watching(ctx, func(ctx context.Context) error {
-		began := time.Now()
-		if truth, err = testnet.Settle(ctx, t.network(), progress); err != nil {
+		if err := t.syncFriends(ctx); err != nil {
 			return err
 		}
-		settledAt = began.Add(truth.Took)
+		began := time.Now()
+		if t.record.Settled {
+			progress = nil
+		}
+		if truth, err = testnet.Settle(ctx, t.network(), progress); err != nil || t.record.Settled {
+			return err
+		}
+		t.settledAt = began.Add(truth.Took)
 		progress.Report("hearing from the spies", 0, 0)
 		return testnet.Baseline(ctx, t.network())
 	})
-	if err != nil {
-		return nil, settledAt, err
+	if err != nil || t.record.Settled {
+		return truth, err
 	}
 	layer, err := json.Marshal(truth.Layer())
 	if err == nil {
 		err = atomicfile.Write(filepath.Join(t.dir, gatewayTool, gateway.TruthFile), layer, sharedFile)
 	}
 	if err != nil {
-		return nil, settledAt, err
+		return nil, err
 	}
 	t.record.Settled = true
-	return truth, settledAt, t.save()
+	return truth, t.save()
 }

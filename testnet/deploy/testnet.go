@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"io/fs"
 	"path/filepath"
+	"time"
 
 	"github.com/hedgerow-net/hedgerow/testnet"
 	"github.com/hedgerow-net/hedgerow/testnet/deploy/internal/engine"
@@ -22,6 +23,8 @@ type Testnet struct {
 	host      host
 	// gateway is the URL through which the nodes and the analyzer are reached.
 	gateway string
+	// settledAt is when the network was last seen to come to rest after a change.
+	settledAt time.Time
 }
 
 // Open finds a testnet by its name. It need not be running.

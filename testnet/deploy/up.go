@@ -38,14 +38,14 @@ func (h Home) Up(ctx context.Context, plan *testnet.Plan, config Config, progres
 	if err := t.start(ctx, progress); err != nil {
 		return nil, err
 	}
-	_, settledAt, err := t.settleAnew(ctx, progress)
+	_, err = t.settle(ctx, progress)
 	if ctx.Err() != nil {
 		return nil, t.abandon(ctx, context.Cause(ctx), progress)
 	}
 	if err != nil {
 		return nil, fmt.Errorf("%w; it is left running for 'hedgerow testnet status', 'logs' and 'down'", err)
 	}
-	t.record.SettleSeconds = settledAt.Sub(t.record.Created).Seconds()
+	t.record.SettleSeconds = t.settledAt.Sub(t.record.Created).Seconds()
 	return t, t.save()
 }
 
@@ -185,7 +185,7 @@ func (t *Testnet) awaitServices(ctx context.Context) error {
 			return fmt.Errorf("the %s does not answer: %w", name, err)
 		}
 	}
-	return t.syncFriends(ctx, t.allNodes())
+	return t.syncFriends(ctx)
 }
 
 func (t *Testnet) abandon(ctx context.Context, cause error, progress testnet.Progress) error {

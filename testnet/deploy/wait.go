@@ -118,7 +118,7 @@ func (t *Testnet) findCrash(ctx context.Context) error {
 		if !alive[serviceName(n)] && !t.record.Faults.IsDown(n) {
 			err := fmt.Errorf("node %q has ended by itself (%s)", t.plan.Graph.Name(n), t.lastWords(ctx, serviceName(n)))
 			if t.record.State != Starting {
-				err = fmt.Errorf("%w; bring it back with 'hedgerow testnet start --name %s'", err, t.name)
+				err = fmt.Errorf("%w; %s", err, startRemedy)
 			}
 			return err
 		}

@@ -60,7 +60,7 @@ func FuzzNamesStayText(f *testing.F) {
 			return
 		}
 		p, label := project(name), NodeLabel+"="+name
-		composeText, composeErr := p.ComposeFile(8080)
+		composeText, composeErr := p.composeFile(8080)
 		stackText, stackErr := p.StackFile(p.Nodes, ".")
 		for _, file := range []parsed{parse(t, composeText, composeErr), parse(t, stackText, stackErr)} {
 			// Compose reads $$ as one dollar, and any other $ as a variable.
@@ -79,7 +79,7 @@ func FuzzNamesStayText(f *testing.F) {
 // A network for each link would run Docker out of address pools at about thirty.
 func TestAnyNumberOfNodesShareOneClosedNetwork(t *testing.T) {
 	p := project(slices.Repeat([]string{"x"}, 300)...)
-	text, err := p.ComposeFile(8080)
+	text, err := p.composeFile(8080)
 	file := parse(t, text, err)
 	if len(file.Networks) != 2 || !file.Networks[Internal].Internal || !slices.Contains(p.NetworkCommand(Internal), "--internal") {
 		t.Errorf("networks: %+v", file.Networks)

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"hash/crc32"
+	"os"
 	"path"
 	"path/filepath"
 	"slices"
@@ -99,8 +100,8 @@ func literals(texts []string) []literal {
 }
 
 const composeHeader = `# The Hedgerow testnet %q. In this folder:
-#   docker compose up --detach      (or docker-compose)
-#   docker compose port gateway %d  (the address of the page)
+#   docker compose up --detach         (or docker-compose)
+#   docker compose port gateway %d   (the address of the page)
 #   docker compose down --volumes
 `
 
@@ -110,8 +111,30 @@ const stackHeader = `# The nodes of the Hedgerow testnet %q. In this folder, on 
 #   docker compose up --detach           (the analyzer, the page and monitoring)
 `
 
-// ComposeFile returns compose.yaml. On a swarm it holds only the tools.
-func (p *Project) ComposeFile(pagePort int) ([]byte, error) {
+// The files that Write writes.
+const (
+	ComposeName = "compose.yaml"
+	StackName   = "stack.yaml"
+)
+
+// Write puts the Compose file in the project's folder, and for a swarm the stack's file too.
+func (p *Project) Write(pagePort int) error {
+	write := func(name string, text []byte, err error) error {
+		if err != nil {
+			return err
+		}
+		return os.WriteFile(filepath.Join(p.Dir, name), text, 0o644)
+	}
+	text, err := p.composeFile(pagePort)
+	if err = write(ComposeName, text, err); err != nil || !p.Swarm {
+		return err
+	}
+	text, err = p.StackFile(p.Nodes, ".")
+	return write(StackName, text, err)
+}
+
+// composeFile holds only the tools on a swarm.
+func (p *Project) composeFile(pagePort int) ([]byte, error) {
 	labels := []string{p.Label()}
 	f := file{Version: fileVersion, Services: map[string]serviceEntry{}, Networks: map[string]networkEntry{
 		Internal: {Name: p.Scoped(Internal), Internal: true, Labels: labels},

@@ -122,6 +122,7 @@ func GrafanaEnvironment(dir string) []string {
 		"GF_ANALYTICS_REPORTING_ENABLED=false",
 		"GF_ANALYTICS_CHECK_FOR_UPDATES=false",
 		"GF_ANALYTICS_CHECK_FOR_PLUGIN_UPDATES=false",
+		"GF_PLUGINS_PREINSTALL_DISABLED=true",
 		"GF_NEWS_NEWS_FEED_ENABLED=false",
 	}
 }

@@ -18,9 +18,11 @@ import (
 	"github.com/hedgerow-net/hedgerow/internal/testenv"
 )
 
+type classicDashboard = dashboard.Dashboard //nolint:staticcheck // the pinned Grafana provisions this schema, not its successor
+
 // complaints returns text, as the SDK reports success with an empty list of errors.
 func complaints(text []byte) string {
-	if err := new(dashboard.Dashboard).UnmarshalJSONStrict(text); err != nil {
+	if err := new(classicDashboard).UnmarshalJSONStrict(text); err != nil {
 		return err.Error()
 	}
 	return ""
@@ -28,15 +30,15 @@ func complaints(text []byte) string {
 
 // dashboards reads the provisioned files with Grafana's own types, which refuse
 // unknown, missing and mistyped fields.
-func dashboards(t *testing.T, files Files) []dashboard.Dashboard {
+func dashboards(t *testing.T, files Files) []classicDashboard {
 	t.Helper()
 	plugins.RegisterDefaultPlugins()
-	var all []dashboard.Dashboard
+	var all []classicDashboard
 	for name, text := range files {
 		if !strings.HasSuffix(name, ".json") {
 			continue
 		}
-		var d dashboard.Dashboard
+		var d classicDashboard
 		if said := complaints(text); said != "" {
 			t.Fatalf("%s: %s", name, said)
 		}
