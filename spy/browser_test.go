@@ -12,6 +12,7 @@ import (
 	"sync"
 	"testing"
 
+	"github.com/chromedp/cdproto/emulation"
 	"github.com/chromedp/cdproto/network"
 	"github.com/chromedp/cdproto/runtime"
 	"github.com/chromedp/chromedp"
@@ -29,7 +30,7 @@ type browser struct {
 	ctx context.Context
 }
 
-func openBrowser(t testing.TB, url string) browser {
+func openBrowser(t testing.TB, origin string) browser {
 	options := append(chromedp.DefaultExecAllocatorOptions[:], chromedp.NoSandbox,
 		chromedp.ExecPath(testenv.Tool(t, "chromium", "chromium-browser", "google-chrome")),
 		chromedp.Flag("host-resolver-rules", "MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"))
@@ -39,7 +40,6 @@ func openBrowser(t testing.TB, url string) browser {
 		mu       sync.Mutex
 		problems []string
 	)
-	origin, _, _ := strings.Cut(url, "#")
 	err := chromedp.Listen(ctx, func(event any) {
 		mu.Lock()
 		defer mu.Unlock()
@@ -63,18 +63,18 @@ func openBrowser(t testing.TB, url string) browser {
 	})
 	check(t, err)
 	b := browser{t, ctx}
-	b.do(chromedp.EmulateViewport(1440, 900), chromedp.Navigate(url))
+	b.do(chromedp.EmulateViewport(1440, 900))
 	return b
 }
 
-// openReport opens a report from a file, as its reader would.
-func openReport(t testing.TB, panels ...Panel) browser {
+// showReport opens a report from a file, as its reader would.
+func (b browser) showReport(panels ...Panel) {
+	t := b.t
 	file := must(os.Create(filepath.Join(t.TempDir(), "report.html")))(t)
 	check(t, WriteReport(file, panels...))
 	check(t, file.Close())
-	b := openBrowser(t, "file://"+file.Name())
+	b.do(chromedp.Navigate("file://" + file.Name()))
 	b.await("panels.at(-1)?.map.painted")
-	return b
 }
 
 func (b browser) do(actions ...chromedp.Action[chromedp.Void]) {
@@ -108,6 +108,10 @@ func (b browser) pixelOf(coordinate string) (x, y float64) {
 		const { camera, canvas, model } = panels[0].map, node = model.byCoordinate.get(%q), box = canvas.getBoundingClientRect();
 		[box.x + camera.x + node.x * camera.scale, box.y + camera.y + node.y * camera.scale] }`, coordinate))
 	return at[0], at[1]
+}
+
+func (b browser) emulateVision(deficiency emulation.SetEmulatedVisionDeficiencyType) {
+	must(chromedp.Call(b.ctx, emulation.SetEmulatedVisionDeficiency, emulation.SetEmulatedVisionDeficiencyParams{Type: deficiency}))(b.t)
 }
 
 func (b browser) screenshot(name string) {

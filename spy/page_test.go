@@ -9,7 +9,6 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/chromedp/cdproto/emulation"
 	"github.com/chromedp/cdproto/input"
 	"github.com/chromedp/chromedp"
 
@@ -26,6 +25,7 @@ func TestIntegrationLivePage(t *testing.T) {
 	t.Cleanup(server.Close)
 
 	b := openBrowser(t, server.URL+"/")
+	b.do(chromedp.Navigate(server.URL))
 	b.enter("#token", "secret")
 	b.awaitText("#state", "0 spies")
 	b.screenshot("empty")
@@ -62,7 +62,8 @@ func TestIntegrationNamesStayText(t *testing.T) {
 	s.names[s.Spies()[0]] = "<script>"
 	s.settle(0, toy.Random)
 	k := s.report(t, openAnalyzer(t, AnalyzerConfig{Auxiliary: publicGraph{s}}))
-	b := openReport(t, Panel{"<script>hacked=1</script>", k, s.truth()})
+	b := openBrowser(t, "file://")
+	b.showReport(Panel{"<script>hacked=1</script>", k, s.truth()})
 
 	b.enter(".search input", "<script>")
 	b.awaitText(".details h3", "<script>")
@@ -71,6 +72,7 @@ func TestIntegrationNamesStayText(t *testing.T) {
 	for _, guess := range guessed.Guesses {
 		b.awaitText(".details", guess.Name)
 	}
+	b.screenshot("names")
 	if evaluate[bool](b, `"hacked" in window || document.images.length > 0 || document.scripts.length !== 2`) {
 		t.Error("a name was read as markup")
 	}
@@ -87,34 +89,34 @@ func bothSchemes(t testing.TB, size, spies int) (panels []Panel) {
 }
 
 func TestIntegrationReportAtEachSize(t *testing.T) {
+	b := openBrowser(t, "file://")
 	for size, spies := range map[int]int{50: 3, 1000: 20, 10_000: 60} {
-		t.Run(fmt.Sprint(size), func(t *testing.T) {
-			panels := bothSchemes(t, size, spies)
-			b := openReport(t, panels...)
-			for i, p := range panels {
-				drawn := evaluate[[2]int](b, fmt.Sprintf(`{
-					const { nodes } = panels[%d].model;
-					[nodes.filter(({ look }) => look !== "hidden").length, new Set(nodes.filter(({ radius }) => radius <= 1).map(({ x, y }) => x + "," + y)).size] }`, i))
-				if want := [2]int{len(p.Knowledge.Nodes), size}; drawn != want {
-					t.Errorf("%s: known nodes and distinct spots are %v, want %v", p.Title, drawn, want)
-				}
+		panels := bothSchemes(t, size, spies)
+		b.showReport(panels...)
+		for i, p := range panels {
+			drawn := evaluate[[2]int](b, fmt.Sprintf(`{
+				const { nodes } = panels[%d].model;
+				[nodes.filter(({ look }) => look !== "hidden").length, new Set(nodes.filter(({ radius }) => radius <= 1).map(({ x, y }) => x + "," + y)).size] }`, i))
+			if want := [2]int{len(p.Knowledge.Nodes), size}; drawn != want {
+				t.Errorf("%s: known nodes and distinct spots are %v, want %v", p.Title, drawn, want)
 			}
-			if *screenshots == "" {
-				return
-			}
+		}
+		if *screenshots != "" {
 			b.screenshot(fmt.Sprint("report-", size))
-			b = openReport(t, panels[0])
+			b.showReport(panels[0])
 			b.screenshot(fmt.Sprint("single-", size))
-			must(chromedp.Call(b.ctx, emulation.SetEmulatedVisionDeficiency, emulation.SetEmulatedVisionDeficiencyParams{Type: "achromatopsia"}))(t)
+			b.emulateVision("achromatopsia")
 			b.enter(".search input", panels[0].Knowledge.Spies[0].Name)
 			b.screenshot(fmt.Sprint("grey-", size))
-		})
+			b.emulateVision("none")
+		}
 	}
 }
 
 // BenchmarkPanning drags a picture of 10,000 nodes, one step a frame.
 func BenchmarkPanning(b *testing.B) {
-	tab := openReport(b, bothSchemes(b, 10_000, 60)[0])
+	tab := openBrowser(b, "file://")
+	tab.showReport(bothSchemes(b, 10_000, 60)[0])
 	const frames = 120
 	for b.Loop() {
 		evaluate[bool](tab, fmt.Sprintf(`(async () => {

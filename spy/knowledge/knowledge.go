@@ -29,6 +29,7 @@ type Knowledge struct {
 
 // People bounds the number of distinct members behind the pseudonyms. Each
 // member has a place in every tree, and coordinates do not tell which belong together.
+// Decoys pass for members, so where there are any, only AtMost holds.
 type People struct {
 	AtLeast int `json:"at_least"`
 	AtMost  int `json:"at_most"`

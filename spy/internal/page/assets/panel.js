@@ -66,11 +66,13 @@ class Panel {
   renderSummary({ counts, nodes, unplaced }, truth) {
     const known = this.model.byCoordinate;
     const hidden = truth?.filter(({ coordinates }) => !coordinates?.some((c) => known.get(c)?.why)).length;
+    const held = new Set(truth?.flatMap(({ coordinates }) => coordinates ?? []));
+    const phantoms = truth ? this.model.nodes.filter((node) => node.why && !node.name && !held.has(node.coordinate)).length : 0;
     const weak = nodes.filter((node) => node.weak && !node.named).length;
     const strong = (text) => element("b", {}, text);
     this.part(".headline").replaceChildren(
       `${counted(counts.spies, "spy", "spies")} with ${counted(counts.compromised, "friend")} ${counts.spies === 1 ? "has" : "have"} found `,
-      strong(counted(counts.pseudonyms_all, "more member")),
+      strong(counted(counts.pseudonyms_all - phantoms, "more member")),
       truth ? `, in an overlay of ${formatNumber(truth.length)}.` : ".");
 
     const rows = [
@@ -89,7 +91,8 @@ class Panel {
     const { people, trees } = this.picture, spies = this.picture.spies ?? [];
     const silent = spies.filter((spy) => !spy.live).length, lost = spies.reduce((sum, spy) => sum + spy.lost, 0);
     this.part(".notes").textContent = [
-      trees.length > 1 && `Over ${trees.length} trees the pseudonyms are ${formatNumber(people.at_least)} to ${formatNumber(people.at_most)} people.`,
+      phantoms > 0 && `In truth, ${counted(phantoms, "pseudonym is", "pseudonyms are")} nobody: decoys, or places that have just been left.`,
+      trees.length > 1 && `Over ${trees.length} trees the pseudonyms are ${formatNumber(people.at_least)} to ${formatNumber(people.at_most)} people, decoys counted.`,
       trees.length > 1 && people.named > 0 && `${formatNumber(people.named)} are named.`,
       unplaced > 0 && `${counted(unplaced, "friend has", "friends have")} no place in this tree.`,
       silent > 0 && `${counted(silent, "spy has", "spies have")} gone silent.`,
