@@ -83,6 +83,10 @@ func (i graphInfo) print(w io.Writer) error {
 		fmt.Fprintf(table, " > %s", printable(i.Member))
 	}
 	fmt.Fprintf(table, "\n\nWhole graph\n  Nodes\t%d\n  Links\t%d\n", i.Nodes, i.Links)
+	apart := "not connected to the largest component"
+	if i.IsolatedNodes > 0 {
+		apart += fmt.Sprintf(" (%d with no link at all)", i.IsolatedNodes)
+	}
 	for _, dropped := range []struct {
 		count     int
 		what, why string
@@ -90,7 +94,7 @@ func (i graphInfo) print(w io.Writer) error {
 		{i.Dropped.Loops, "Loops dropped", "from a node to itself"},
 		{i.Dropped.Repeats, "Repeats dropped", "a link given again, in either direction"},
 		{i.Dropped.OneWay, "One-way links dropped", "because of --mutual"},
-		{i.Nodes - i.ComponentNodes, "Nodes left out below", fmt.Sprintf("not connected to the rest; %d have no link at all", i.IsolatedNodes)},
+		{i.Nodes - i.ComponentNodes, "Nodes left out", apart},
 	} {
 		if dropped.count > 0 {
 			fmt.Fprintf(table, "  %s\t%d\t%s\n", dropped.what, dropped.count, dropped.why)

@@ -3,39 +3,45 @@ package graph
 import (
 	"bufio"
 	"io"
+	"slices"
+	"strconv"
 	"strings"
 )
 
 // Write writes the links so that Read gives them back: as bare pairs if all
-// names are whole numbers, and otherwise as WriteCSV does.
+// names are whole numbers, and otherwise as WriteCSV does. Nodes without links
+// are left out.
 func (g *Graph) Write(w io.Writer) error {
-	for _, name := range g.names {
-		if strings.Trim(name, "0123456789") != "" {
-			return g.WriteCSV(w)
+	bare := !slices.ContainsFunc(g.names, isText)
+	for _, b := range g.AllLinks() {
+		// The first link must not pass for a count of the others.
+		bare = bare && g.names[b] != strconv.Itoa(g.Links()-1)
+		break
+	}
+	if !bare {
+		return g.WriteCSV(w)
+	}
+	return g.writeLinks(w, "", " ")
+}
+
+// WriteCSV writes the links under the header "source,target".
+func (g *Graph) WriteCSV(w io.Writer) error { return g.writeLinks(w, "source,target\n", ",") }
+
+func isText(name string) bool { return strings.Trim(name, "0123456789") != "" }
+
+func (g *Graph) writeLinks(w io.Writer, header, delimiter string) error {
+	// encoding/csv would leave bare what readers take for a comment or a missing value.
+	fields := slices.Clone(g.names)
+	for n, name := range fields {
+		if isText(name) {
+			fields[n] = `"` + strings.ReplaceAll(name, `"`, `""`) + `"`
 		}
 	}
-	// KONECT's banner keeps the first link from being taken for a count.
-	return g.writeLinks(w, "% sym unweighted\n", " ", func(name string) string { return name })
-}
-
-// WriteCSV writes the links under the header "source,target". Nodes without
-// links are left out.
-func (g *Graph) WriteCSV(w io.Writer) error {
-	return g.writeLinks(w, "source,target\n", ",", func(name string) string {
-		// encoding/csv would leave bare what readers take for a comment or another delimiter.
-		if strings.ContainsAny(name, "\"',;|#%\t\r\n") {
-			return `"` + strings.ReplaceAll(name, `"`, `""`) + `"`
-		}
-		return name
-	})
-}
-
-func (g *Graph) writeLinks(w io.Writer, header, delimiter string, field func(name string) string) error {
-	out := bufio.NewWriter(w)
 	// A bufio.Writer keeps its first error for Flush.
+	out := bufio.NewWriter(w)
 	_, _ = out.WriteString(header)
 	for a, b := range g.AllLinks() {
-		_, _ = out.WriteString(field(g.names[a]) + delimiter + field(g.names[b]) + "\n")
+		_, _ = out.WriteString(fields[a] + delimiter + fields[b] + "\n")
 	}
 	return out.Flush()
 }

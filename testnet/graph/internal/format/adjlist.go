@@ -2,11 +2,12 @@ package format
 
 import (
 	"cmp"
+	"errors"
 	"strings"
 )
 
-// parseAdjacencyList reads a node and then its friends from each line. Nothing
-// marks such a file, so it is read only on request.
+// parseAdjacencyList reads a node and then its friends from each line. Only the
+// comment that networkx writes marks such a file; others are read on request.
 func parseAdjacencyList(d *document) error {
 	delimiter, err := d.givenDelimiter()
 	if err != nil {
@@ -14,6 +15,9 @@ func parseAdjacencyList(d *document) error {
 	}
 	var index nameIndex
 	rows := rowScanner{text: d.text, next: d.start, delimiter: cmp.Or(delimiter, spaces), comments: d.commentMarks()}
+	if d.Format == "" && isMultiline(rows) {
+		return errors.New("this looks like networkx's multiline adjacency list; export an edge list, or give --format adjlist if each line lists a node's friends")
+	}
 	for rows.scan() {
 		name := tidy(strings.TrimSuffix(rows.fields[0], ":"))
 		if name == "" {
@@ -31,4 +35,20 @@ func parseAdjacencyList(d *document) error {
 	}
 	d.parsed.Names = index.names
 	return nil
+}
+
+// isMultiline reports whether each node's line ends in a count of the lines that follow it.
+func isMultiline(rows rowScanner) bool {
+	for rows.scan() {
+		count, ok := wholeNumber(rows.fields[len(rows.fields)-1])
+		if !ok || len(rows.fields) < 2 || len(rows.fields) > 2 && isNumber(rows.fields[1]) {
+			return false
+		}
+		for range count {
+			if !rows.scan() {
+				return false
+			}
+		}
+	}
+	return true
 }

@@ -30,6 +30,7 @@ type dotGraph struct {
 }
 
 func parseDOT(d *document) error {
+	d.text = d.text[:d.start] + plainSpaces(d.text[d.start:])
 	source := d.text[d.start:]
 	if strings.Count(source, "--")+strings.Count(source, "->") > maxDOTLinks {
 		return errDOTTooLarge

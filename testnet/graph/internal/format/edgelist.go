@@ -66,9 +66,9 @@ func (t *table) rowsFrom(at int) rowScanner {
 	return rowScanner{text: t.text, next: at, delimiter: t.delimiter, comments: t.comments}
 }
 
-// trusted reports whether the user or the file vouches for the columns, so that
+// trusted reports whether the user vouches for the columns, so that
 // rows need not look alike.
-func (t *table) trusted() bool { return t.Columns != "" || t.konect != "" }
+func (t *table) trusted() bool { return t.Columns != "" }
 
 func (t *table) hasNumbers(r row) bool {
 	return isNumber(r.field(t.columns[0])) && isNumber(r.field(t.columns[1]))
@@ -90,19 +90,26 @@ func (t *table) hasHashtags(s sample) bool {
 }
 
 // missingValue holds what spreadsheets and databases write for an empty cell.
-var missingValue = map[string]bool{"": true, "#N/A": true, "#REF!": true, "#VALUE!": true, "#NAME?": true, `\N`: true}
+var missingValue = map[string]bool{
+	"#N/A": true, "#REF!": true, "#VALUE!": true, "#NAME?": true, "#DIV/0!": true, "#NUM!": true, "#NULL!": true, `\N`: true,
+}
 
 // readLinks reads from the start on. Comments are checked from top on.
 func (t *table) readLinks(top int) error {
 	var index nameIndex
 	var doubt error
 	rows := t.rowsFrom(top)
+	var asides []int // comments among the links
 	rows.onComment = func(at int) {
+		if at > t.start {
+			asides = append(asides, at)
+		}
 		if doubt == nil {
 			doubt = t.checkComment(at)
 		}
 	}
-	var last row
+	t.makeRoom()
+	totals := nowhere // the latest row, if it reads "Total 12"
 	for rows.scan() && doubt == nil {
 		if rows.at < t.start || slices.Equal(rows.fields, t.heading) { // files get joined with their headers
 			continue
@@ -115,10 +122,10 @@ func (t *table) readLinks(top int) error {
 			a, b = "left-"+a, "right-"+b
 		}
 		known := len(index.names)
-		undirected := t.konect == "sym" || t.konect == "bip" || t.typeColumn >= 0 && strings.EqualFold(rows.field(t.typeColumn), "undirected")
+		undirected := t.undirected() || t.typeColumn >= 0 && strings.EqualFold(rows.field(t.typeColumn), "undirected")
 		t.link(index.node(a), index.node(b), undirected)
-		if last = (row{}); len(index.names) == known+2 && strings.EqualFold(strings.TrimSuffix(a, ":"), "total") {
-			last = rows.row
+		if totals = nowhere; len(index.names) == known+2 && isNumber(b) && strings.EqualFold(strings.TrimSuffix(a, ":"), "total") {
+			totals = rows.at
 		}
 	}
 	switch {
@@ -126,32 +133,51 @@ func (t *table) readLinks(top int) error {
 		return doubt
 	case rows.unclosed:
 		return t.unclosedQuote(rows.at)
-	case last.fields != nil && !t.trusted():
-		return t.errorAt(last.at, "%s looks like a row of totals; remove it, or %s", t.quoteLine(last.at), t.remedy())
+	case totals != nowhere && !t.trusted():
+		return t.errorAt(totals, "%s looks like a row of totals; remove it, or %s", t.quoteLine(totals), t.remedy())
 	case t.konect == "bip":
 		t.note("KONECT numbers the two sides of a bipartite graph apart, so names start with left- and right-")
+	}
+	if len(asides) > 0 && t.Comments == "" {
+		t.note("line %d (%s) was skipped as a comment, of which there are %d among the links", t.lineNumber(asides[0]), t.quoteLine(asides[0]), len(asides))
 	}
 	t.parsed.Names = index.names
 	t.mergeWholeNumbers()
 	return nil
 }
 
+func (t *table) undirected() bool { return t.konect == "sym" || t.konect == "bip" }
+
+// makeRoom spares a large file the copying of a growing list.
+func (t *table) makeRoom() {
+	links := &t.parsed.Arcs
+	if t.undirected() {
+		links = &t.parsed.Edges
+	}
+	*links = make([]Link, 0, 1+min(strings.Count(t.text, "\n"), len(t.text)/len("a b\n")))
+}
+
 func (t *table) remedy() string {
 	return fmt.Sprintf("give --columns %d,%d to take those columns as they are", t.columns[0]+1, t.columns[1]+1)
 }
 
+func (t *table) lacksName(at int) error {
+	return t.errorAt(at, "a link needs two names, and %s lacks one; correct or remove the line, or see --delimiter, --columns and --format", t.quoteLine(at))
+}
+
 func (t *table) checkRow(r row, a, b string) error {
-	if a == "" || b == "" || !t.hasNumbers(r) && (missingValue[a] || missingValue[b]) {
-		return t.errorAt(r.at, "a link needs two names, and %s lacks one; correct or remove the line, or see --delimiter, --columns and --format", t.quoteLine(r.at))
+	bareText := !t.hasNumbers(r) && !r.anyQuoted // quotes show that text is meant
+	if a == "" || b == "" || bareText && (missingValue[a] || missingValue[b]) {
+		return t.lacksName(r.at)
 	}
 	if t.trusted() {
 		return nil
 	}
 	var fault string
 	switch extra := r.field(max(t.columns[0], t.columns[1]) + 1); {
-	case t.numeric && !t.hasNumbers(r):
+	case t.numeric && bareText:
 		fault = "has text where other lines have numbers"
-	case len(r.fields) <= len(t.heading):
+	case len(r.fields) <= len(t.heading) || t.konect != "":
 	case len(r.fields) > t.width+1 && wholeNumbers(r.fields[1:]) != nil:
 		return t.errorAt(r.at, "%d columns stand where most lines have %d; give --format adjlist or --format metis if it lists a node's friends, or %s",
 			len(r.fields), t.width, t.remedy())
@@ -162,6 +188,9 @@ func (t *table) checkRow(r row, a, b string) error {
 		len(r.fields) > t.width && !isNumber(extra):
 		fault = "has more columns than a link needs, as if a name lacked its quotes"
 	}
+	if fault != "" && r.at == t.start && t.heading == nil {
+		fault += fmt.Sprintf(" (--skip-lines %d skips a title)", t.lineNumber(r.at))
+	}
 	if fault != "" {
 		return t.errorAt(r.at, "%s %s; correct the line, or %s", t.quoteLine(r.at), fault, t.remedy())
 	}
@@ -171,14 +200,17 @@ func (t *table) checkRow(r row, a, b string) error {
 // checkComment refuses a comment that is as likely a link whose first name starts with its mark.
 func (t *table) checkComment(at int) error {
 	line, _ := t.lineAt(at)
-	if t.Comments != "" || t.numeric && at < t.start {
-		return nil
-	}
 	rows := rowScanner{text: line, delimiter: t.delimiter}
-	if !rows.scan() || len(rows.fields) != t.width || !isHashtag(rows.fields[0]) && !missingValue[rows.fields[0]] {
+	if t.Comments != "" || !rows.scan() {
 		return nil
 	}
-	if _, isHeader := t.endColumns(rows.row); isHeader || t.numeric && !isNumber(rows.fields[1]) {
+	if missingValue[rows.fields[0]] {
+		return t.lacksName(at)
+	}
+	if t.numeric || len(rows.fields) != t.width || !isHashtag(rows.fields[0]) {
+		return nil
+	}
+	if _, isHeader := t.endColumns(rows.row); isHeader {
 		return nil
 	}
 	return t.errorAt(at, "%s may be a comment or a link; give --comments '#' or --comments none", t.quoteLine(at))
@@ -186,7 +218,7 @@ func (t *table) checkComment(at int) error {
 
 // mergeWholeNumbers makes 12 and 12.0 one node, if all names are whole numbers.
 func (t *table) mergeWholeNumbers() {
-	if !t.numeric || !slices.ContainsFunc(t.parsed.Names, func(name string) bool { return strings.Contains(name, ".") }) {
+	if !t.numeric || !slices.ContainsFunc(t.parsed.Names, hasPoint) {
 		return
 	}
 	var index nameIndex

@@ -79,9 +79,9 @@ type evidence int
 const (
 	splitsNothing evidence = iota
 	splitsRows
-	splitsWeights // spaces do, and the other delimiter is a decimal comma
+	splitsWeights // so that a comma is likely a decimal one
 	sharesNames
-	givesNumbers
+	givesNumbers // or networkx's attributes
 	givesHeader
 )
 
@@ -90,9 +90,9 @@ func (t *table) weigh(delimiter byte, s sample) evidence {
 		return givesHeader
 	}
 	switch {
-	case s.mostly(func(r row) bool { return isNumber(r.field(0)) && isNumber(r.field(1)) }):
+	case s.mostly(func(r row) bool { return r.attributes || isNumber(r.field(0)) && isNumber(r.field(1)) }):
 		return givesNumbers
-	case delimiter == spaces && s.mostly(func(r row) bool { return isNumber(r.field(2)) && !hasDelimiter(r) }):
+	case s.mostly(func(r row) bool { return isNumber(r.field(2)) && !hasDelimiter(r) }) && (delimiter == spaces || !s.overlap(0, 1)):
 		return splitsWeights
 	case delimiter == spaces || 2*s.count(func(r row) bool { return len(r.fields) > 1 }) < max(1, len(s)):
 		return splitsNothing

@@ -19,6 +19,7 @@ var endNames = func() (pairs [][2]*regexp.Regexp) {
 		{`source`, `target`},
 		{`(source|src|from|start|origin)(id)?`, `(target|tgt|trg|dst|dest|destination|to|end)(id)?`},
 		{nouns + `(source|src|from|start)` + nouns, nouns + `(target|tgt|dst|dest|destination|to|end)` + nouns},
+		{`(source|src).+`, `(target|dst|dest).+`},
 		{`(sender|follower|ego|signer|truster|trustor|rater|citing|caller|tail)` + nouns,
 			`(receiver|recipient|followee|followed|following|alter|signee|trustee|ratee|cited|callee|head)` + nouns},
 		{`(` + headerNouns + `)+[1a]` + nouns + `|[vnx]1|u|i`, `(` + headerNouns + `)+[2b]` + nouns + `|[vnx]2|v|j`},
@@ -27,6 +28,9 @@ var endNames = func() (pairs [][2]*regexp.Regexp) {
 	}
 	return pairs
 }()
+
+// measureNoun matches the headings of what is said about a link.
+var measureNoun = regexp.MustCompile(`^(weight|value|count|time|timestamp|date|year|type|rating|score|sign)$`)
 
 var headerNoun = regexp.MustCompile(`^(` + headerNouns + `|source|target|from|to|contact|neighbou?r|follows|knows)+s?$`)
 
@@ -99,6 +103,9 @@ func (t *table) namesNodes(r row, columns [2]int, below sample) bool {
 		return strings.TrimRight(name, "0123456789")
 	}
 	a, b := r.field(columns[0]), r.field(columns[1])
+	if endNames[1][0].MatchString(heading(a)) && endNames[1][1].MatchString(heading(b)) {
+		return false // "source" and "from" are words, and may well be nodes too
+	}
 	return slices.ContainsFunc(below, func(other row) bool {
 		return !slices.Equal(other.fields, r.fields) && slices.ContainsFunc(columns[:], func(column int) bool {
 			return stem(other.field(column)) == stem(a) || stem(other.field(column)) == stem(b)
@@ -125,13 +132,16 @@ func (t *table) isTitle(r row, below sample) bool {
 	a, b := r.field(t.columns[0]), r.field(t.columns[1])
 	_, next := t.lineAt(r.at)
 	nextLine, _ := t.lineAt(next)
+	setOff := strings.Trim(nextLine, " \t,;") == "" || strings.HasSuffix(a, ":")
 	switch {
 	case len(below) == 0 || isNumber(a) && (len(r.fields) == 1 || isNumber(b) || len(r.fields) == t.width):
 		return false
+	case t.numeric && isNumber(b) && len(r.fields) == t.width && !setOff && t.hasNumbers(below[0]):
+		return false // more likely a broken link
 	case t.numeric, a == "" || b == "":
 	case t.delimiter == spaces && len(r.fields) > t.width && !isNumber(r.field(2)):
 		return true
-	case strings.Trim(nextLine, " \t,;") != "" && !strings.HasSuffix(a, ":"):
+	case !setOff:
 		return false
 	}
 	return !t.recurs(r)
@@ -157,7 +167,8 @@ func (t *table) isHeader(r row, below sample) (bool, error) {
 			return true, nil
 		}
 	}
-	if headerNoun.MatchString(heading(a)) && headerNoun.MatchString(heading(b)) {
+	// A data frame without headings has the numbers of its columns there.
+	if headerNoun.MatchString(heading(a)) && headerNoun.MatchString(heading(b)) || a == "0" && b == "1" {
 		return true, nil
 	}
 	// Two people who know nobody else are as likely as a header in a short list.

@@ -55,7 +55,7 @@ func (t *table) findLayout(s sample) (err error) {
 		return nil
 	}
 	t.start, t.numeric = s[0].at, s.mostly(t.hasNumbers)
-	if named || t.trusted() {
+	if named || t.trusted() || t.konect != "" {
 		return nil
 	}
 	return t.checkColumns(s)
@@ -93,7 +93,7 @@ func (t *table) skipUnnamedTop(s sample) (titles, body sample, err error) {
 	}
 	// Above numbers, the last line of words is the header if it is as wide as they are.
 	if top > 0 && t.numeric && len(s[top-1].fields) == t.width {
-		t.heading = s[top-1].fields
+		t.assumeHeader(s[top-1])
 		return s[:top-1], s[top:], nil
 	}
 	if top > 0 && t.numeric && t.Header == "yes" {
@@ -104,9 +104,15 @@ func (t *table) skipUnnamedTop(s sample) (titles, body sample, err error) {
 		return s[:top], s[top:], err
 	}
 	if !t.numeric {
-		t.heading = s[top].fields
+		t.assumeHeader(s[top])
 	}
 	return s[:top], s[top+1:], nil
+}
+
+func (t *table) assumeHeader(r row) {
+	if t.heading = r.fields; t.Header == "" {
+		t.note("line %d (%s) was read as a header; --header no makes it a link", t.lineNumber(r.at), t.quoteLine(r.at))
+	}
 }
 
 // countsRows reports whether a column goes up by one from each row to the next.
@@ -124,11 +130,22 @@ func (s sample) countsRows(column int) bool {
 	return first <= 1
 }
 
+// numbersRows reports whether a column is an index before two of names. The
+// first column of a weighted path or ring counts up as well.
+func (s sample) numbersRows(column int) bool {
+	const enough = 5 // rows to make a pattern more than chance
+	return len(s) >= enough && s.countsRows(column) && s.mostly(func(r row) bool {
+		ends := wholeNumbers([]string{r.field(column), r.field(column + 1), r.field(column + 2)})
+		if ends == nil {
+			return !isNumber(r.field(column+1)) && !isNumber(r.field(column+2))
+		}
+		return ends[1] != ends[0]+1 && r.field(column+2) != s[0].field(column+2)
+	})
+}
+
 // checkColumns refuses tables whose first two columns, which nothing names, are
 // unlikely to be the ends of links.
 func (t *table) checkColumns(s sample) error {
-	// enough rows make a pattern more than chance.
-	const enough = 5
 	a, b := t.columns[0], t.columns[1]
 	remedy := fmt.Sprintf("give the columns of a link's ends, such as --columns %d,%d", a+1, b+1)
 	switch first := s[0]; {
@@ -136,10 +153,12 @@ func (t *table) checkColumns(s sample) error {
 		return errors.New("this looks like an adjacency matrix; export a list of links or Matrix Market, or else " + remedy)
 	case len(t.heading) > 1 && heading(t.heading[0]) == "id" && slices.Contains([]string{"label", "name"}, heading(t.heading[1])):
 		return errors.New("this looks like a table of nodes; use the table of links, or else " + remedy)
+	case len(t.heading) > b && slices.ContainsFunc(t.heading[a:b+1], func(field string) bool { return measureNoun.MatchString(heading(field)) }):
+		return fmt.Errorf("the headings %s and %s are not those of two nodes; %s", quote(t.heading[a]), quote(t.heading[b]), remedy)
 	case strings.IndexAny(first.field(a), "([") == 0 && !strings.ContainsAny(first.field(a), ")]"):
 		return t.errorAt(first.at, "%s has brackets around or within its names; remove them, or quote the names", t.quoteLine(first.at))
 	case t.width <= b+1:
-	case len(s) >= enough && s.countsRows(a) && !s.countsRows(b):
+	case s.numbersRows(a):
 		return fmt.Errorf("column %d seems to number the rows; %s or --columns %d,%d", a+1, remedy, a+2, b+2)
 	case !s.overlap(a, b) && s.mostly(func(r row) bool {
 		return isNumber(r.field(b+1)) == isNumber(r.field(a)) && isNumber(r.field(b)) != isNumber(r.field(a))
@@ -155,7 +174,9 @@ func (t *table) checkColumns(s sample) error {
 // isMatrix reports whether the rows are a square of numbers, perhaps after a
 // column of names, with as many zeros as a social graph has.
 func (s sample) isMatrix(width int, headed bool) bool {
-	if width < 3 || len(s) != min(width, sampleRows) && (len(s) != width-1 || !headed && width < 5) {
+	const wide = 8 // more columns than an edge list has, as a rule
+	square := len(s) == width || len(s) == width-1 && (headed || width > 4)
+	if width < 3 || width < wide && !square {
 		return false
 	}
 	return s.count(func(r row) bool {

@@ -6,6 +6,7 @@ package format
 import (
 	"errors"
 	"fmt"
+	"path"
 	"regexp"
 	"strings"
 )
@@ -48,10 +49,10 @@ var formats = []struct {
 	signature *regexp.Regexp
 }{
 	{"edgelist", parseEdgeList, nil},
-	{"adjlist", parseAdjacencyList, nil},
+	{"adjlist", parseAdjacencyList, regexp.MustCompile(`^# GMT \w{3} \w{3} .*\n#`)},
 	{"metis", parseMETIS, nil},
 	{"mtx", parseMatrixMarket, regexp.MustCompile(`(?i)^[ \t]*%+ ?MatrixMarket\s`)},
-	{"gml", parseGML, regexp.MustCompile(`(?i)^[ \t]*graph\s*\[`)},
+	{"gml", parseGML, regexp.MustCompile(`(?i)^[ \t]*((creator|version) +("[^"]*"|\S+) +)*graph\s*\[`)},
 	{"graphml", parseGraphML, regexp.MustCompile(xmlProlog + `<(\w+:)?graphml[\s>]`)},
 	{"gexf", parseGEXF, regexp.MustCompile(xmlProlog + `<(\w+:)?gexf[\s>]`)},
 	{"pajek", parsePajek, regexp.MustCompile(`(?i)^[ \t]*\*(vertices|network)\b`)},
@@ -70,7 +71,9 @@ var foreign = []struct {
 	{"XML, but neither GraphML nor GEXF", regexp.MustCompile(`^\s*<(\?xml|!--|\w+( \w+=|>\s*<))`)},
 	{"in the GDF format", regexp.MustCompile(`(?i)^\s*nodedef>`)},
 	{"in UCINET's DL format", regexp.MustCompile(`(?i)^\s*dl[\s,]+n\w?\s*=`)},
-	{"in Tulip's or LEDA's format", regexp.MustCompile(`^\s*(\(tlp |LEDA\.GRAPH)`)},
+	{"in Tulip's format", regexp.MustCompile(`^\s*\(tlp `)},
+	{"in LEDA's format", regexp.MustCompile(`^\s*LEDA\.GRAPH`)},
+	{"in the graph6 or sparse6 format", regexp.MustCompile(`^>>(graph|sparse)6<<`)},
 }
 
 // Names lists the formats.
@@ -155,8 +158,13 @@ func (d *document) detect() (string, error) {
 			return "", fmt.Errorf("this is %s; give an edge list or one of the formats that --format lists", f.what)
 		}
 	}
+	if d.extension() == ".lgl" {
+		return "", errors.New("the LGL format is not supported; export an edge list, or give --format if the name misleads")
+	}
 	return d.metisOrEdgeList()
 }
+
+func (d *document) extension() string { return strings.ToLower(path.Ext(d.FileName)) }
 
 func startsWithNumbers(line string) bool {
 	words := strings.Fields(line[:min(len(line), maxName)])

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"path"
 	"slices"
 	"strings"
 )
@@ -15,8 +14,7 @@ func (d *document) metisOrEdgeList() (string, error) {
 	if d.Columns != "" || d.Delimiter != "" || d.Header != "" {
 		return "edgelist", nil
 	}
-	extension := strings.ToLower(path.Ext(d.FileName))
-	named := extension == ".graph" || extension == ".metis"
+	named := d.extension() == ".graph" || d.extension() == ".metis"
 	trial := *d
 	err := parseMETIS(&trial)
 	switch {

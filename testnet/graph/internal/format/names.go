@@ -12,13 +12,16 @@ import (
 func tidy(name string) string {
 	for i := range len(name) {
 		if name[i] <= ' ' || name[i] > '~' {
-			return norm.NFC.String(strings.TrimFunc(name, func(r rune) bool {
+			return norm.NFC.String(strings.TrimFunc(plainSpaces(name), func(r rune) bool {
 				return unicode.IsSpace(r) || r == 0 || r == '\ufeff' || r == '\u200b'
 			}))
 		}
 	}
 	return name
 }
+
+// plainSpaces replaces no-break spaces, which come with text copied from a web page.
+func plainSpaces(text string) string { return strings.ReplaceAll(text, "\u00a0", " ") }
 
 // lookalikes finds two names that differ only in case, width, a final period or
 // leading zeros. They may be a typing error, or two people.
@@ -66,9 +69,11 @@ func isNumber(word string) bool {
 	return err == nil
 }
 
-// withoutPoint writes 12.0 or 1.2e+01 as 12. Data frames turn whole numbers into these.
+func hasPoint(number string) bool { return strings.ContainsAny(number, ".eE") }
+
+// withoutPoint writes 12.0 as 12 and 1e+05 as 100000. Data frames turn whole numbers into these.
 func withoutPoint(word string) (whole string, ok bool) {
-	if !strings.Contains(word, ".") {
+	if !hasPoint(word) {
 		return word, isNumber(word)
 	}
 	const exact = 1 << 53

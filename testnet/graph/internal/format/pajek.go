@@ -23,7 +23,7 @@ func parsePajek(d *document) error {
 	rows := rowScanner{text: d.text, next: d.start, delimiter: spaces, comments: "%#"}
 	for rows.scan() {
 		var err error
-		if strings.HasPrefix(rows.fields[0], "*") && !rows.quoted {
+		if strings.HasPrefix(rows.fields[0], "*") {
 			err = p.startSection(rows.row)
 		} else if !p.aside {
 			err = p.readRow(rows.row)

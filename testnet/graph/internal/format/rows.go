@@ -7,11 +7,11 @@ const spaces = ' '
 
 // row is a line of a table, or several if a quoted field spans them.
 type row struct {
-	at     int
-	fields []string // trimmed, and without empty ones at the end
-	// quoted is set if the first field was, and attributes if a networkx
-	// dictionary such as {'weight': 2} was cut from the end.
-	quoted, attributes bool
+	at        int
+	fields    []string // trimmed, and without empty ones at the end
+	anyQuoted bool
+	// attributes is set if a networkx dictionary such as {'weight': 2} was cut from the end.
+	attributes bool
 }
 
 func (r row) field(column int) string {
@@ -97,7 +97,7 @@ func (s *rowScanner) scanField() bool {
 		}
 		field = s.text[from:s.next]
 	}
-	s.quoted = s.quoted || quoted && len(s.fields) == 0
+	s.anyQuoted = s.anyQuoted || quoted
 	s.fields = append(s.fields, tidy(field))
 	s.next++
 	return s.next <= len(s.text) && s.text[s.next-1] != '\n'

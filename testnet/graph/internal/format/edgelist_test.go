@@ -1,0 +1,146 @@
+package format
+
+import (
+	"fmt"
+	"strings"
+	"testing"
+)
+
+// chain returns so many rows that link p0 to p1, p1 to p2 and so on.
+func chain(rows int) string {
+	var text strings.Builder
+	for i := range rows {
+		fmt.Fprintf(&text, "p%d,p%d\n", i, i+1)
+	}
+	return text.String()
+}
+
+const (
+	numbers = "1>2 | 2>3"
+	people  = "ann>bob | bob>cy"
+)
+
+var edgeLists = []example{
+	// Dialects.
+	{name: "one link", text: "ann bob", want: "ann>bob"},
+	{name: "letters", text: "u v\nv w\nw u\n", want: "u>v | v>w | w>u"},
+	{name: "SNAP", text: "# Directed graph: x.txt\n# FromNodeId\tToNodeId\n1\t2\n2\t3\n", want: numbers},
+	{name: "KONECT", text: "% sym positive\n% 2 3 3\n1 2 5 1100\n2 3\n", want: "1-2 | 2-3"},
+	{name: "KONECT, directed", text: "% asym unweighted\n1 2\n2 3\n", want: numbers},
+	{name: "KONECT, bipartite", text: "% bip unweighted\n1 1\n2 1\n", want: "left-1-right-1 | left-2-right-1", note: "bipartite"},
+	{name: "aligned", text: "  1    2\n\n  2 \t 3  \n", want: numbers},
+	{name: "tabs and spaces", text: "1\t2\n2\t3\n3 4\n", want: numbers + " | 3>4"},
+	{name: "tabs around names with spaces and commas", text: "Lee, A\tKim, B\nKim, B\tWu, C\n", want: "Lee, A>Kim, B | Kim, B>Wu, C"},
+	{name: "semicolons and decimal commas", text: "ann;x;0,5\nbob;y;1,5\nann;y;2,5\n", want: "ann>x | bob>y | ann>y"},
+	{name: "spaces and decimal commas", text: "ann bob 0,5\nbob cy 1,5\n", want: people},
+	{name: "bars", text: "ann|bob\nbob|cy\n", want: people},
+	{name: "a space after each comma", text: "1, 2\n2, 3\n", want: numbers},
+	{name: "Excel's sep line", text: "sep=:\nann:bob\nbob:cy\n", want: people},
+	{name: "networkx attributes", text: "ann bob {'a': 1, 'b': 'x y'}\nbob cy {}\n", want: people},
+	{name: "optional weights", text: "ann bob\nbob cy 2.5\n", want: people},
+	{name: "a column of kinds", text: "ann,bob,friend\nbob,cy,kin\n", want: people},
+	{name: "a weighted ring", text: "1 2 7\n2 3 1\n3 4 2\n4 5 9\n5 1 3\n", want: numbers + " | 3>4 | 4>5 | 5>1"},
+	{name: "remarks", text: "ann bob # met at work\nbob cy\n", want: people},
+	{name: "a comment among links", text: "1 2\n#7 8\n2 3\n", want: numbers, note: "line 2"},
+	{name: "code fence", text: "```csv\n1,2\n2,3\n```\n", want: numbers},
+	{name: "empty margins", text: ",,,\n,ann,bob,\n,bob,cy,\n,,,\n", want: people},
+
+	// Names.
+	{name: "quotes", text: `"Lee, ""A""",bob` + "\nbob,\"two\nlines\"\n", want: "Lee, \"A\">bob | bob>two\nlines"},
+	{name: "quotes and spaces", text: `"a b" 'c d'` + "\n" + `'c d' "e \"f\" g"` + "\n", want: `a b>c d | c d>e "f" g`},
+	{name: "quotes within names", text: "\"Big\" Joe,'t Hooft\n't Hooft,O'Neil\n", want: `"Big" Joe>'t Hooft | 't Hooft>O'Neil`},
+	{name: "invisible differences", text: "Zo\u00eb A,bob\n\ufeffZoe\u0308\u00a0A ,cy\n", want: "Zoë A>bob | Zoë A>cy"},
+	{name: "lookalikes", text: "ann,bob\nbob,Ann\n", want: "ann>bob | bob>Ann", note: `"Ann" and "ann"`},
+	{name: "leading zeros", text: "7 8\n8 007\n", want: "7>8 | 8>007", note: "look alike"},
+	{name: "floats", text: "1.0,2\n2.000e+00,1e+05\n", want: "1>2 | 2>100000"},
+	{name: "fractions", text: "1.10 1.1\n1.1 2.0\n", want: "1.10>1.1 | 1.1>2.0"},
+	{name: "hashtags", text: "#go,#rust\nann,#go\n", want: "#go>#rust | ann>#go"},
+	{name: "only hashtags", text: "#go #rust\n#rust #c\n", want: "#go>#rust | #rust>#c"},
+	{name: "quoted text among numbers", text: "1,2\n2,3\n3,\"x\"\n", want: numbers + " | 3>x"},
+
+	// Headers and titles.
+	{name: "header", text: "Source,Target,Weight\nann,bob,1\nbob,cy,\n", want: people},
+	{name: "header in any order", text: "Weight;TO;from\n1;bob;ann\n2;cy;bob\n", want: people},
+	{name: "header with nouns", text: "id,user_id_1,user_id_2\n8,1,2\n9,2,3\n", want: numbers},
+	{name: "header whose words are nodes", text: "from,to\nup,to\nto,from\n", want: "up>to | to>from"},
+	{name: "commented header", text: "#source,target\nann,bob\nbob,cy\n", want: people},
+	{name: "repeated header", text: "u,v\n1,2\nu,v\n2,3\n", want: numbers},
+	{name: "Gephi", text: "Source,Target,Type,Id\nann,bob,Undirected,0\nbob,cy,Directed,1\n", want: "ann-bob | bob>cy"},
+	{name: "pandas index", text: ",0,1\n0,ann,bob\n1,bob,cy\n", want: people},
+	{name: "pandas without headings", text: "0,1\nann,bob\nbob,cy\n", want: people, note: "header"},
+	{name: "R row names", text: "\"from\" \"to\"\n\"1\" \"ann\" \"bob\"\n\"2\" \"bob\" \"cy\"\n", want: people},
+	{name: "unusual header above numbers", text: "wer,wen\n1,2\n2,3\n", want: numbers, note: "header"},
+	{name: "unusual header above weights", text: "wer,wen,oft\nann,bob,1\nbob,cy,2\n", want: people, note: "header"},
+	{name: "header of nouns", text: "person,friend\nann,bob\nbob,cy\n", want: people, note: "header"},
+	{name: "links that read like a header", text: "node1 node2\nnode2 node3\n", want: "node1>node2 | node2>node3"},
+	{name: "title", text: "Links from Ann to Cy\n1 2\n2 3\n", want: numbers, note: "title"},
+	{name: "title above a header", text: "Friends, 2024\n\nsource,target\nann,bob\nbob,cy\n", want: people, note: "title"},
+	{name: "title above names", text: "Our club\nann,bob\nbob,cy\n", want: people, note: "title"},
+	{name: "title set off", text: "Our club\n\nann bob\nbob cy\n", want: people, note: "title"},
+	{name: "size line", text: "3 3 2\n1 2\n2 3\n", want: numbers, note: "count"},
+	{name: "a lone pair in a short list", text: "x y\nann bob\nbob cy\n", want: "x>y | " + people, note: "--header yes"},
+
+	// Doubts, and the flags that settle them.
+	{name: "header or link", text: "wer,wen\n" + chain(30), err: "line 1…--header yes"},
+	{name: "--header yes", text: "wer,wen\nann,bob\nbob,cy\n", options: Options{Header: "yes"}, want: people},
+	{name: "--header no", text: "source,target\nann,bob\n", options: Options{Header: "no"}, want: "source>target | ann>bob"},
+	{name: "counts or link", text: "3 2\n1 2\n2 3\n", err: "line 1…--header"},
+	{name: "two delimiters", text: "a,b;c\nd,e;f\n", err: "--delimiter"},
+	{name: "--delimiter", text: "a,b;c\nc;f\n", options: Options{Delimiter: ";"}, want: "a,b>c | c>f"},
+	{name: "row numbers", text: "0,7,8\n1,8,9\n2,9,4\n3,7,9\n4,4,7\n", err: "--columns 2,3"},
+	{name: "relation in the middle", text: "ann knows bob\nbob knows cy\n", err: "--columns 1,3"},
+	{name: "arrows", text: "1 -> 2\n3 -> 4\n", err: "--columns 1,3"},
+	{name: "--columns by number", text: "ann knows bob\nbob knows cy\n", options: Options{Columns: "1,3"}, want: people},
+	{name: "--columns by heading", text: "n,Wen,Wer\n1,bob,ann\n2,cy,bob\n", options: Options{Columns: "wer,wen"}, want: people},
+	{name: "--columns not there", text: "a,b\n1,2\n", options: Options{Columns: "x,y"}, err: "no row…--columns"},
+	{name: "--columns malformed", text: "1,2\n", options: Options{Columns: "0,1"}, err: "two different"},
+	{name: "comment or link", text: "ann,bob\n#cy,bob\nbob,dee\n", err: "line 2…--comments"},
+	{name: "--comments none", text: "ann,bob\n#cy,bob\n", options: Options{Comments: "none"}, want: "ann>bob | #cy>bob"},
+	{name: "--comments", text: "; made by hand\n1 2\n2 3\n", options: Options{Comments: ";"}, want: numbers},
+	{name: "--skip-lines", text: "9\n1 2\n2 3\n", options: Options{SkipLines: 1}, want: numbers},
+	{name: "METIS or links", text: "3 3\n2 3\n1 3\n1 2\n", err: "--format metis"},
+	{name: "adjacency list", text: "1 2 3 4 5\n2 3\n3 4\n", err: "line 1…--format adjlist"},
+	{name: "adjacency matrix", text: "0 1 1\n1 0 0\n1 0 0\n", err: "adjacency matrix"},
+	{name: "labelled matrix", text: ",a,b\na,0,1\nb,1,0\n", err: "adjacency matrix"},
+	{name: "table of nodes", text: "Id,Label\n1,ann\n2,bob\n", err: "table of nodes"},
+	{name: "no target column", text: "Source,Weight\nann,1\nbob,2\n", err: "not those of two nodes"},
+	{name: "tuples", text: "(1, 2)\n(2, 3)\n", err: "line 1…brackets"},
+
+	// Broken files.
+	{name: "empty", text: " \n\n", err: "empty"},
+	{name: "only comments", text: "# nothing\n", err: "no links"},
+	{name: "only a header", text: "source,target\n", err: "no links"},
+	{name: "one name", text: "1 2\n\n3\n4 5\n", err: "line 3…two names"},
+	{name: "one name first", text: "1\n1 2\n2 3\n", err: "line 1…two names"},
+	{name: "one name last", text: "ann,bob\nbob,cy\ncy", err: "line 3…two names"},
+	{name: "one name far down", text: chain(2000) + "p7\n" + chain(5), err: "line 2001"},
+	{name: "empty cell", text: "1\t2\t9\n2\t\t9\n3\t4\t9\n", err: "line 2…two names"},
+	{name: "spreadsheet error", text: "u,v\n#DIV/0!,2\n2,3\n", err: "line 2…two names"},
+	{name: "text among numbers", text: "1 2\n2 3\nfoo bar\n3 4\n", err: "line 3…--columns 1,2"},
+	{name: "text in KONECT", text: "% sym unweighted\n1 2\n2 3\nfoo bar\n3 4\n4 5\n", err: "line 4"},
+	{name: "text in the first link", text: "NaN,2\n2,3\n3,4\n", err: "line 1…--skip-lines 1"},
+	{name: "prose among names", text: "ann bob\nbob cy\nthis is broken\ncy ann\n", err: "line 3…quotes"},
+	{name: "prose", text: "This is not a graph at all.\n", err: "line 1"},
+	{name: "joined lines", text: "1 2\n2 3 3 4\n4 5\n", err: "line 2"},
+	{name: "unquoted comma", text: "source,target\nann,bob\nLee, A,bob\nbob,cy\n", err: "line 3…quotes"},
+	{name: "unclosed quote", text: "ann,bob\nbob,cy\n\"cy,dee\ndee,ann\n", err: "line 3…never closed"},
+	{name: "totals", text: "ann,bob\nbob,cy\nTotal,2\n", err: "line 3…totals"},
+	{name: "long name", text: "a " + strings.Repeat("b", 2000), err: "limit of 1024"},
+	{name: "web page", text: "<!DOCTYPE html>\n<html><body>404</body></html>", err: "web page"},
+	{name: "GDF", text: "nodedef>name VARCHAR,label VARCHAR\na,b\n", err: "GDF"},
+	{name: "unknown format", text: "1 2\n", options: Options{Format: "xls"}, err: "--format one of"},
+}
+
+func TestEdgeList(t *testing.T) { check(t, "edgelist", edgeLists) }
+func FuzzEdgeList(f *testing.F) { fuzz(f, "edgelist", edgeLists) }
+
+const networkxBanner = "#script.py\n# GMT Mon Jan  1 00:00:00 2024\n# \n"
+
+var adjacencyLists = []example{
+	{name: "on request", text: "a: b c\nb: c\nd:\n", options: Options{Format: "adjlist"}, want: "a>b | a>c | b>c | d"},
+	{name: "networkx", text: networkxBanner + "0 1 2\n1\n2\n", want: "0>1 | 0>2"},
+	{name: "multiline", text: networkxBanner + "0 1\n1 {}\n1 0\n", err: "multiline"},
+}
+
+func TestAdjacencyList(t *testing.T) { check(t, "adjlist", adjacencyLists) }
+func FuzzAdjacencyList(f *testing.F) { fuzz(f, "adjlist", adjacencyLists) }
