@@ -1,0 +1,81 @@
+//go:build linux
+
+package main
+
+import (
+	"context"
+
+	"github.com/hedgerow-net/hedgerow/daemon"
+	"github.com/hedgerow-net/hedgerow/embed"
+	"github.com/hedgerow-net/hedgerow/routing"
+	"github.com/hedgerow-net/hedgerow/testnet/graph"
+)
+
+var hedgerow = contender{"hedgerow", startHedgerow}
+
+// hedgerowNetwork runs daemons with their defaults, and obfuscated addresses.
+type hedgerowNetwork struct {
+	graph     *graph.Graph
+	nodes     []*daemon.Node
+	addresses []routing.Address
+	positions []embed.Position // of those addresses
+}
+
+func startHedgerow(g *graph.Graph, _ layer) (network, error) {
+	h := &hedgerowNetwork{graph: g, addresses: make([]routing.Address, g.Nodes()), positions: make([]embed.Position, g.Nodes())}
+	for range g.Nodes() {
+		node, err := daemon.Start(daemon.Config{Key: daemon.NewKey(), Listen: []string{"/ip4/127.0.0.1/tcp/0"}})
+		if err != nil {
+			return nil, err
+		}
+		h.nodes = append(h.nodes, node)
+	}
+	return h, h.befriend(false)
+}
+
+func (h *hedgerowNetwork) dial() error { return h.befriend(true) }
+
+// befriend lists every node's friends. Without addresses, nobody dials.
+func (h *hedgerowNetwork) befriend(withAddresses bool) error {
+	for n, node := range h.nodes {
+		var friends []daemon.Friend
+		for _, f := range h.graph.Friends(graph.Node(n)) {
+			friend := daemon.Friend{Name: h.graph.Name(f), ID: h.nodes[f].ID()}
+			if withAddresses && graph.Node(n) < f {
+				friend.Addresses = h.nodes[f].Listening()
+			}
+			friends = append(friends, friend)
+		}
+		if err := node.SetFriends(friends); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (h *hedgerowNetwork) view(n graph.Node) daemon.View { return h.nodes[n].Status().Views[0] }
+func (h *hedgerowNetwork) links(n graph.Node) int        { return len(h.view(n).Friends) }
+func (h *hedgerowNetwork) isRoot(n graph.Node) bool      { return h.view(n).Parent == "" }
+func (h *hedgerowNetwork) stop(n graph.Node)             { h.nodes[n].Close() }
+
+func (h *hedgerowNetwork) refresh(n graph.Node) {
+	if position := h.view(n).Position; position != nil && *position != h.positions[n] {
+		if address, err := h.nodes[n].Address(routing.Obfuscated); err == nil {
+			h.addresses[n], h.positions[n] = address, *position
+		}
+	}
+}
+
+func (h *hedgerowNetwork) send(from, to graph.Node, payload []byte) {
+	_ = h.nodes[from].SendDatagram(context.Background(), h.addresses[to], payload) // a loss, which the trial sees
+}
+
+func (h *hedgerowNetwork) receive(n graph.Node, handle func([]byte)) {
+	for {
+		datagram, err := h.nodes[n].ReceiveDatagram(context.Background())
+		if err != nil {
+			return
+		}
+		handle(datagram.Payload)
+	}
+}

@@ -1,0 +1,108 @@
+//go:build linux
+
+package main
+
+import (
+	"errors"
+	"time"
+
+	"github.com/hedgerow-net/hedgerow/testnet/graph"
+)
+
+// trial measures one contender, once. Its nodes end with the process.
+type trial struct {
+	name string
+	run  func(c contender, seed uint64) (figures, error)
+}
+
+var trials = []trial{{"line", lineTrial}, {"large", largeTrial}, {"small", smallTrial}}
+
+const (
+	largeNodes = 1000
+	smallNodes = 200
+	// restTime lets the last announcements die down before anything is measured at rest.
+	restTime = 3 * time.Second
+	idleTime = 9 * time.Second
+)
+
+// settled is a network whose pairs all deliver.
+type settled struct {
+	*pairs
+	graph                        *graph.Graph
+	dialed, linked, allDelivered time.Time
+}
+
+func settle(c contender, nodes int, seed uint64) (*settled, error) {
+	g, err := graph.Generate(graph.Recipe{Model: graph.BarabasiAlbert, Nodes: nodes, Degree: 6, Seed: seed})
+	if err != nil {
+		return nil, err
+	}
+	net, err := c.start(g, routingLayer)
+	if err != nil {
+		return nil, err
+	}
+	s := &settled{pairs: newPairs(net, g, seed), graph: g, dialed: time.Now()}
+	if err := linkUp(net, g); err != nil {
+		return nil, err
+	}
+	s.linked = time.Now()
+	s.allDelivered, err = s.untilAllDeliver()
+	return s, err
+}
+
+func largeTrial(c contender, seed uint64) (figures, error) {
+	before, err := residentKiB()
+	if err != nil {
+		return nil, err
+	}
+	s, err := settle(c, largeNodes, seed)
+	if err != nil {
+		return nil, err
+	}
+	time.Sleep(restTime)
+	after, err := residentKiB()
+	if err != nil {
+		return nil, err
+	}
+	hops, err := s.hops()
+	return figures{
+		{"settle", "s", s.allDelivered.Sub(s.linked).Seconds()},
+		{"cold_start", "s", s.allDelivered.Sub(s.dialed).Seconds()},
+		{"memory", "KiB a node", (after - before) / largeNodes},
+		{"stretch", "hops per shortest hop", hops / s.shortestHops(s.graph)},
+	}, err
+}
+
+func smallTrial(c contender, seed uint64) (figures, error) {
+	s, err := settle(c, smallNodes, seed)
+	if err != nil {
+		return nil, err
+	}
+	time.Sleep(restTime)
+	bytes, cpu := bytesReceived(), cpuTime()
+	time.Sleep(idleTime)
+	bytes, cpu = bytesReceived()-bytes, cpuTime()-cpu
+
+	loss, err := s.loseRoot()
+	return figures{
+		{"root_loss", "s", loss.Seconds()},
+		{"idle_bytes", "B/s a link", bytes / float64(s.graph.Links()) / idleTime.Seconds()},
+		{"idle_cpu", "µs/s a node", float64(cpu.Microseconds()) / smallNodes / idleTime.Seconds()},
+	}, err
+}
+
+func (s *settled) loseRoot() (time.Duration, error) {
+	if _, err := s.untilAllDeliver(); err != nil {
+		return 0, err
+	}
+	for root := range graph.Node(s.graph.Nodes()) {
+		if s.isRoot(root) {
+			s.without(root)
+			closed := time.Now()
+			s.stop(root)
+			delivered, err := s.untilAllDeliver()
+			return delivered.Sub(closed), err
+		}
+	}
+	return 0, errors.New("no node is root")
+}
