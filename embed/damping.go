@@ -35,12 +35,13 @@ func (d *damper) linkUp(now time.Duration) {
 	}
 }
 
-// rootChanged reports whether the change was one too many.
-func (d *damper) rootChanged(now time.Duration) bool {
+func (d *damper) rootChanged(now time.Duration) {
 	d.rootChanges.add(now, rootChangeMemory, maxRootChanges)
-	forgiven := d.rootChanges.downTo(rootChangeBurst, rootChangeMemory)
-	d.heldUntil = max(d.heldUntil, forgiven)
-	return now < forgiven
+	d.heldUntil = max(d.heldUntil, d.rootChanges.downTo(rootChangeBurst, rootChangeMemory))
+}
+
+func (d *damper) floodsRoots(now time.Duration) bool {
+	return d.rootChanges.count(now, rootChangeMemory) > rootChangeBurst
 }
 
 func (d *damper) held(now time.Duration) bool { return now < d.heldUntil }

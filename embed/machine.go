@@ -159,8 +159,8 @@ func (m *Machine) hear(f *friend, message Message) {
 	before := f.heard
 	f.heard = message
 	f.verified = f.verified && message.claim == before.claim
-	if message.claim.root != before.claim.root && f.damper.rootChanged(m.now) {
-		m.stats.RootFloods++
+	if message.claim.root != before.claim.root && f.damper.floodsRoots(m.now) {
+		m.blame(f)
 	}
 	switch {
 	case message.wantsIndex && f.index == noIndex:
@@ -170,6 +170,13 @@ func (m *Machine) hear(f *friend, message Message) {
 	}
 	if m.actsAsLeaf() && message != before {
 		m.retell(f)
+	}
+}
+
+// blame counts a change of root against a friend.
+func (m *Machine) blame(f *friend) {
+	if f.damper.rootChanged(m.now); f.damper.floodsRoots(m.now) {
+		m.stats.RootFloods++
 	}
 }
 

@@ -78,14 +78,14 @@ func (m *Message) Append(b []byte) []byte {
 	if m.kind == request {
 		return b
 	}
-	b = append(b, flag(m.placed, flagPlaced)|flag(m.youAreParent, flagYouAreParent)|
-		flag(m.wantsIndex, flagWantsIndex)|flag(m.hasIndex, flagHasIndex))
+	b = append(b, bitIf(m.placed, flagPlaced)|bitIf(m.youAreParent, flagYouAreParent)|
+		bitIf(m.wantsIndex, flagWantsIndex)|bitIf(m.hasIndex, flagHasIndex))
 	b = binary.BigEndian.AppendUint16(b, uint16(m.depth))
 	b = binary.BigEndian.AppendUint32(b, m.index)
 	return m.coordinate.Append(b)
 }
 
-func flag(set bool, bit byte) byte {
+func bitIf(set bool, bit byte) byte {
 	if set {
 		return bit
 	}

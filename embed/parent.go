@@ -88,7 +88,7 @@ func (m *Machine) choose() {
 		m.retell(m.parent)
 		m.retell(parent)
 	}
-	before := m.own
+	before, former := m.own, m.parent
 	if m.parent = parent; parent == nil {
 		m.lead()
 	} else {
@@ -96,6 +96,14 @@ func (m *Machine) choose() {
 	}
 	if m.own.claim.root != before.claim.root && before.kind == announcement {
 		m.stats.RootChanges++
+		// Only the friend that brought the better root, or took it away, is to
+		// blame. The others repeat our own changes back to us.
+		if m.own.claim.root.Compare(before.claim.root) < 0 {
+			former = parent
+		}
+		if former != nil {
+			m.blame(former)
+		}
 	}
 	if m.own != before {
 		for _, f := range m.friends {

@@ -31,8 +31,8 @@ const (
 	flapMemory = 2 * time.Minute
 	maxFlaps   = 8
 
-	// An election takes a node through about log(n) roots. A friend that goes
-	// through far more than that is held until the excess has been forgiven.
+	// An election takes a node through about log(n) roots. A friend that takes it
+	// through far more is held, for as long as its root goes on changing.
 	rootChangeBurst  = 64
 	rootChangeMemory = time.Second
 	maxRootChanges   = rootChangeBurst + 30
