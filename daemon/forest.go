@@ -14,7 +14,7 @@ import (
 )
 
 // forest drives one state machine per tree. Links report to it from their own
-// goroutines, and a timer flushes the machines and publishes the outcome.
+// goroutines, and a flush soon after publishes the outcome.
 type forest struct {
 	trees    []*tree
 	began    time.Time
@@ -23,12 +23,15 @@ type forest struct {
 	metrics  *metrics
 	moved    func(conversation.Places)
 
+	flushing sync.WaitGroup
+
 	mu        sync.Mutex
 	neighbors []*neighbor // by handle
 	places    conversation.Places
 	timer     *time.Timer
 	pace      *rate.Limiter
-	due       bool // the timer is set for news, not for a machine's own wake
+	wakeAt    time.Duration // of the timer
+	due       bool          // a flush is on its way
 	closed    bool
 	changed   chan struct{}
 	scratch   []byte
@@ -54,18 +57,19 @@ func newForest(config Config, counts *metrics, moved func(conversation.Places)) 
 		f.trees = append(f.trees, &tree{machine: embed.New(machine), news: true})
 	}
 	f.mu.Lock()
-	f.timer = time.AfterFunc(time.Hour, f.flush)
+	f.timer = time.AfterFunc(time.Hour, func() { f.flush(false) })
 	f.mu.Unlock()
-	f.flush()
+	f.flush(false)
 	return f
 }
 
 func (f *forest) close() {
 	f.mu.Lock()
-	defer f.mu.Unlock()
 	f.closed = true
 	f.timer.Stop()
 	f.wakeWatchers()
+	f.mu.Unlock()
+	f.flushing.Wait()
 }
 
 // report gives an event to some of the machines. The caller holds the mutex.
@@ -78,7 +82,11 @@ func (f *forest) report(trees []*tree, event func(*embed.Machine)) {
 	}
 	if !f.due && !f.closed {
 		f.due = true
-		f.timer.Reset(f.pace.Reserve().Delay())
+		wait := f.pace.Reserve().Delay()
+		f.flushing.Go(func() {
+			time.Sleep(wait)
+			f.flush(true)
+		})
 	}
 }
 
@@ -122,13 +130,13 @@ func (f *forest) step(from *neighbor, message embed.Message) {
 	}
 }
 
-func (f *forest) flush() {
+func (f *forest) flush(wasDue bool) {
 	f.mu.Lock()
 	defer f.mu.Unlock()
+	f.due = f.due && !wasDue
 	if f.closed {
 		return
 	}
-	f.due = false
 	now, next := time.Since(f.began), time.Duration(1<<63-1)
 	for number, t := range f.trees {
 		if t.news || t.machine.NextTick() <= now {
@@ -139,7 +147,11 @@ func (f *forest) flush() {
 		}
 		next = min(next, t.machine.NextTick())
 	}
-	f.timer.Reset(next - now)
+	// Resetting a timer is dear in a process with thousands of nodes, and waking early is harmless.
+	if next < f.wakeAt || f.wakeAt <= now {
+		f.wakeAt = next
+		f.timer.Reset(next - now)
+	}
 	f.notePlaces()
 	f.wakeWatchers()
 }
@@ -202,13 +214,15 @@ func (f *forest) wakeWatchers() {
 	}
 }
 
-// joined reports whether a friend stands under the same root in every tree.
+// joined reports whether a friend stands under the same root in the first tree,
+// and in each other tree that a friend keeps.
 func (f *forest) joined() bool {
 	f.mu.Lock()
 	defer f.mu.Unlock()
 	return !slices.ContainsFunc(f.trees, func(t *tree) bool {
 		s := t.current.Load()
-		return !slices.ContainsFunc(s.friends, s.sharesRoot)
+		kept := t == f.trees[0] || slices.ContainsFunc(s.friends, func(friend placedFriend) bool { return friend.heard.placed })
+		return !s.own.placed || kept && !slices.ContainsFunc(s.friends, s.sharesRoot)
 	})
 }
 

@@ -23,7 +23,8 @@ const (
 // Status is the node's, and what only its process knows.
 type Status struct {
 	daemon.Status
-	Version string `json:"version"`
+	Version       string  `json:"version"`
+	UptimeSeconds float64 `json:"uptime_seconds"`
 	// Metrics is the URL of the Prometheus metrics, if they are served.
 	Metrics string `json:"metrics,omitempty"`
 }

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"net/http"
 	"sync"
+	"time"
 
 	"github.com/hedgerow-net/hedgerow/daemon"
 	"github.com/hedgerow-net/hedgerow/daemon/folder"
@@ -18,6 +19,7 @@ type server struct {
 	node       *daemon.Node
 	folder     *folder.Folder
 	metricsURL string
+	began      time.Time
 
 	changingFriends sync.Mutex
 	handed          sync.Map // receipt to *handover
@@ -81,7 +83,7 @@ func readRequest[T any](w http.ResponseWriter, r *http.Request) (T, error) {
 }
 
 func (s *server) status(w http.ResponseWriter, _ *http.Request) error {
-	return reply(w, http.StatusOK, Status{s.node.Status(), version.Release, s.metricsURL})
+	return reply(w, http.StatusOK, Status{s.node.Status(), version.Release, time.Since(s.began).Seconds(), s.metricsURL})
 }
 
 func (s *server) address(w http.ResponseWriter, r *http.Request) error {

@@ -36,7 +36,7 @@ type Service struct {
 // Serve listens on the folder's socket, and wherever the settings say. The
 // extra collectors are served beside the node's own.
 func Serve(node *daemon.Node, home *folder.Folder, settings folder.Settings, extra ...prometheus.Collector) (*Service, error) {
-	s := &Service{api: &server{node: node, folder: home}}
+	s := &Service{api: &server{node: node, folder: home, began: time.Now()}}
 	s.ctx, s.cancel = context.WithCancel(context.Background())
 	if err := s.listen(settings, extra); err != nil {
 		s.Close()

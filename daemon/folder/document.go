@@ -122,7 +122,7 @@ func (d *document) locate() {
 			d.lines[table+name] = line
 			continue
 		}
-		if name == "friend" {
+		if name == "friend" && expression.Kind == unstable.ArrayTable {
 			name, friends = friendKey(friends), friends+1
 		}
 		table, d.lines[name], d.tables = name+".", line, append(d.tables, line)

@@ -69,7 +69,7 @@ func (f *Folder) edit(change func(*document) ([]byte, error)) error {
 	if err != nil {
 		return err
 	}
-	if doc.lines["friend"] != 0 {
+	if !doc.friendsAreTables() {
 		return fmt.Errorf("%s lists friends inline; write each as a [[friend]] table, or edit it by hand", ConfigFile)
 	}
 	text, err := change(doc)
@@ -95,6 +95,11 @@ func (f *Folder) edit(change func(*document) ([]byte, error)) error {
 		return err
 	}
 	return atomicfile.Write(path, text, info.Mode().Perm())
+}
+
+func (d *document) friendsAreTables() bool {
+	count := len(d.settings.Node.Friends)
+	return d.lines["friend"] == 0 && (count == 0 || slices.Contains(d.tables, d.lines[friendKey(count-1)]))
 }
 
 // inOwnEndings gives new text the document's line endings.

@@ -98,7 +98,7 @@ func (all *assemblies) add(id inbox.ID, c chunk, in *inbox.Inbox) (ack, *assembl
 			return ack{}, m, nil
 		}
 	}
-	return ack{assembling, m.epoch, m.have}, nil, nil
+	return ack{assembling, m.epoch, m.have, c.round}, nil, nil
 }
 
 func (all *assemblies) makeRoom(size int) bool {
@@ -114,7 +114,7 @@ func (all *assemblies) begin(id inbox.ID, size int) *assembly {
 	if all.byID == nil {
 		all.byID = map[inbox.ID]*assembly{}
 	}
-	m := &assembly{payload: make([]byte, size), arrived: make([]bool, chunkCount(size)), epoch: rand.Uint32() | 1}
+	m := &assembly{payload: make([]byte, size), arrived: make([]bool, chunkCount(size)), epoch: rand.Uint32()}
 	all.byID[id] = m
 	all.reserved += reservation(size)
 	return m

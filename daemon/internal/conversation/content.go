@@ -61,20 +61,21 @@ type chunk struct {
 	id    exchangeID
 	size  int // of the whole message
 	index int
+	round uint8 // counts the sender's timeouts, and comes back in the ack
 	data  []byte
 }
 
-const chunkHeaderSize = len(exchangeID{}) + 4 + 4
+const chunkHeaderSize = len(exchangeID{}) + 4 + 4 + 1
 
 // chunkCount is at least one, since an empty message is sent too.
 func chunkCount(size int) int { return max(1, (size+chunkSize-1)/chunkSize) }
 
-func chunkOf(id exchangeID, message []byte, index int) chunk {
-	return chunk{id, len(message), index, message[index*chunkSize : min((index+1)*chunkSize, len(message))]}
+func chunkOf(id exchangeID, message []byte, index int, round uint8) chunk {
+	return chunk{id, len(message), index, round, message[index*chunkSize : min((index+1)*chunkSize, len(message))]}
 }
 
 func (c chunk) header() []byte {
-	return binary.BigEndian.AppendUint32(binary.BigEndian.AppendUint32(c.id[:], uint32(c.size)), uint32(c.index))
+	return append(binary.BigEndian.AppendUint32(binary.BigEndian.AppendUint32(c.id[:], uint32(c.size)), uint32(c.index)), c.round)
 }
 
 func parseChunk(body []byte) (chunk, error) {
@@ -85,7 +86,7 @@ func parseChunk(body []byte) (chunk, error) {
 	if size > MaxMessage || index >= uint32(chunkCount(int(size))) {
 		return chunk{}, errMalformed
 	}
-	c := chunk{exchangeID(body), int(size), int(index), body[chunkHeaderSize:]}
+	c := chunk{exchangeID(body), int(size), int(index), body[16], body[chunkHeaderSize:]}
 	if len(c.data) != min(chunkSize, c.size-c.index*chunkSize) {
 		return chunk{}, errMalformed
 	}
@@ -109,18 +110,20 @@ type ack struct {
 	// epoch changes if the recipient has had to begin the message again.
 	epoch uint32
 	// have counts the chunks up to the first gap.
-	have int
+	have  int
+	round uint8
 }
 
-const ackSize = len(exchangeID{}) + 1 + 4 + 4
+const ackSize = len(exchangeID{}) + 1 + 4 + 4 + 1
 
 func (a ack) encode(id exchangeID) []byte {
-	return binary.BigEndian.AppendUint32(binary.BigEndian.AppendUint32(append(id[:], byte(a.verdict)), a.epoch), uint32(a.have))
+	b := binary.BigEndian.AppendUint32(append(id[:], byte(a.verdict)), a.epoch)
+	return append(binary.BigEndian.AppendUint32(b, uint32(a.have)), a.round)
 }
 
 func parseAck(body []byte) (ack, error) {
 	if len(body) != ackSize || verdict(body[8]) > failed || binary.BigEndian.Uint32(body[13:]) > MaxMessage/chunkSize {
 		return ack{}, errMalformed
 	}
-	return ack{verdict(body[8]), binary.BigEndian.Uint32(body[9:]), int(binary.BigEndian.Uint32(body[13:]))}, nil
+	return ack{verdict(body[8]), binary.BigEndian.Uint32(body[9:]), int(binary.BigEndian.Uint32(body[13:])), body[17]}, nil
 }

@@ -84,7 +84,7 @@ func (x *exchange) await(ctx context.Context) ([]byte, error) {
 		return nil, ErrNoAnswer
 	}
 	x.attempt++
-	x.retry = min(x.retry*3/2, lastRetry)
+	x.retry = max(x.retry, min(x.retry*3/2, lastRetry))
 	x.timer.Reset(x.retry)
 	return nil, nil
 }
@@ -94,7 +94,10 @@ func (x *exchange) await(ctx context.Context) ([]byte, error) {
 func (x *exchange) progressed() {
 	now := time.Now()
 	gap := patience - x.giveUpAt.Sub(now)
+	if x.attempt > 0 {
+		gap = min(gap, x.retry) // it may have been a loss
+	}
 	x.attempt, x.giveUpAt = 0, now.Add(patience)
-	x.retry = min(max(firstRetry, 2*gap, x.retry*7/8), lastRetry)
+	x.retry = min(max(firstRetry, 2*gap, x.retry*7/8), patience/3)
 	x.timer.Reset(x.retry)
 }

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 	"time"
 
 	"github.com/hedgerow-net/hedgerow/routing"
@@ -33,16 +34,19 @@ func (e *Endpoint) Send(ctx context.Context, to routing.Address, message []byte)
 		if err != nil {
 			return err
 		}
+		done := false
 		if answer == nil {
-			t.goBack()
-		} else if done, err := t.onAck(answer); done {
+			err = t.repeat()
+		} else {
+			done, err = t.onAck(answer)
+		}
+		if done || err != nil {
 			return err
 		}
 	}
 }
 
-// transfer sends one message's chunks. The window grows with each step forward,
-// and falls to one chunk when answers stop.
+// transfer sends one message's chunks, in a window that grows with each step forward.
 type transfer struct {
 	*exchange
 	message []byte
@@ -50,22 +54,32 @@ type transfer struct {
 
 	acked, next, window int
 	advancedAt          time.Time
-	epoch               uint32
-	restarts            int
+	epochs              []uint32 // the last is current
+
+	round    uint8
+	doubtful int // chunks below this were sent before the last timeout
 }
 
 func (t *transfer) fillWindow() error {
 	for ; t.next < min(t.acked+t.window, t.chunks); t.next++ {
-		c := chunkOf(t.id, t.message, t.next)
-		if err := t.send(kindChunk, c.header(), c.data); err != nil {
+		if err := t.sendChunk(t.next); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
-// goBack repeats the first missing chunk, or the last if only the verdict is missing.
-func (t *transfer) goBack() { t.next, t.window = min(t.acked, t.chunks-1), 1 }
+func (t *transfer) sendChunk(index int) error {
+	c := chunkOf(t.id, t.message, index, t.round)
+	return t.send(kindChunk, c.header(), c.data)
+}
+
+// repeat sends only the first missing chunk, or the last if only the verdict is
+// missing. The path may be merely slow, and the answer to this one will tell.
+func (t *transfer) repeat() error {
+	t.round, t.doubtful, t.window = t.round+1, t.next, max(t.window/2, 1)
+	return t.sendChunk(min(t.acked, t.chunks-1))
+}
 
 func (t *transfer) onAck(answer []byte) (done bool, err error) {
 	a, err := parseAck(answer)
@@ -78,13 +92,15 @@ func (t *transfer) onAck(answer []byte) (done bool, err error) {
 		return true, ErrInboxFull
 	case a.verdict == failed:
 		return true, errNotStored
-	case time.Since(t.advancedAt) > busyPatience, t.restarts > maxRestarts:
+	case time.Since(t.advancedAt) > busyPatience, len(t.epochs) > maxRestarts+1:
 		return true, errBusy
-	case a.verdict == assembling && a.epoch != t.epoch:
-		if t.epoch != 0 {
-			t.restarts, t.acked, t.next = t.restarts+1, 0, 0
+	case a.verdict == busy:
+	case !slices.Contains(t.epochs, a.epoch):
+		if t.epochs = append(t.epochs, a.epoch); len(t.epochs) > 1 {
+			t.acked, t.next = 0, 0
 		}
-		t.epoch = a.epoch
+	case a.epoch != t.epochs[len(t.epochs)-1]:
+		return false, nil
 	}
 	if have := min(a.have, t.chunks); have > t.acked {
 		t.acked, t.next, t.window = have, max(t.next, have), min(t.window+1, maxWindow)
@@ -92,6 +108,9 @@ func (t *transfer) onAck(answer []byte) (done bool, err error) {
 		t.progressed()
 	} else {
 		t.giveUpAt = time.Now().Add(patience)
+	}
+	if a.verdict == assembling && a.round == t.round && t.acked < t.doubtful {
+		t.next, t.window, t.doubtful = t.acked, 2, 0 // overtaken by the repeat, so lost
 	}
 	return false, nil
 }

@@ -19,7 +19,7 @@ const (
 	patience = 8 * time.Second
 	// busyPatience is how long it waits for a recipient that answers but takes nothing.
 	busyPatience = time.Minute
-	// The wait for an answer doubles between these two.
+	// The wait for an answer grows between these two, and beyond on a slow path.
 	firstRetry = 200 * time.Millisecond
 	lastRetry  = time.Second
 	// maxWindow keeps the chunks in flight within half of a link's queue.

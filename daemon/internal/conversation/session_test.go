@@ -1,0 +1,78 @@
+package conversation
+
+import (
+	"bytes"
+	"errors"
+	"testing"
+
+	"github.com/hedgerow-net/hedgerow/routing"
+)
+
+func TestNobodyCanPassForAnother(t *testing.T) {
+	alice, bob, mallory := newParty(t, 'a'), newParty(t, 'b'), newParty(t, 'm')
+	to := bob.address()
+	// Mallory gives Alice's address, with the best proof that she can make.
+	c := must(mallory.conversationTo(to))
+	must(0, c.prepare())
+	c.reply = alice.address().Append(bytes.Clone(c.proof[:]))
+	if err := bob.take(mallory.packetTo(to, kindDatagram, nil, nil)); !errors.Is(err, errImpostor) {
+		t.Errorf("got %v", err)
+	}
+}
+
+func TestASessionCannotTestWhetherTwoAddressesAreOneNodes(t *testing.T) {
+	bob, mallory := newParty(t, 'b'), newParty(t, 'm')
+	first, second := bob.address(), bob.address()
+	must(0, bob.take(mallory.packetTo(first, kindProbe, nil, nil)))
+	bob.out = func(routing.Packet) { t.Error("the ping was answered") }
+	if bob.take(mallory.packetTo(routing.Address{Key: first.Key, Targets: second.Targets}, kindPing, make([]byte, pingSize), nil)) == nil {
+		t.Error("one address's key worked at another's target")
+	}
+}
+
+func TestEndlessSessionsAreBoundedAndOpenNoReplay(t *testing.T) {
+	if testing.Short() {
+		t.Skip("four thousand handshakes")
+	}
+	alice, bob := newParty(t, 'a'), newParty(t, 'b')
+	to := bob.address()
+	recorded := alice.packetTo(to, kindDatagram, nil, nil)
+	must(0, bob.take(recorded))
+	header := contentHeader(kindProbe, nil)
+	for range maxSessions {
+		must(0, bob.take(must(routing.NewSealer(to.Key)).Seal(nil, to.Targets[0], header[:])))
+	}
+	if bob.sessions.Len() > maxSessions || bob.sessions.Contains(recorded.Session()) {
+		t.Fatalf("%d sessions, and the oldest is not gone", bob.sessions.Len())
+	}
+	if err := bob.take(recorded); !errors.Is(err, routing.ErrReplay) {
+		t.Errorf("the replay: %v", err)
+	}
+	if err := bob.take(alice.packetTo(to, kindDatagram, nil, nil)); err != nil {
+		t.Errorf("the session's next packet: %v", err)
+	}
+}
+
+// The fuzzer holds the address, so it speaks from under the seal.
+func FuzzContent(f *testing.F) {
+	c := chunkOf(exchangeID{1}, []byte("hello"), 0, 0)
+	f.Add(byte(kindChunk), append(c.header(), c.data...), true)
+	f.Add(byte(kindAck), ack{assembling, 1, 1, 1}.encode(c.id), true)
+	f.Add(byte(kindPing), make([]byte, pingSize), true)
+	f.Add(byte(0), []byte{byte(kindDatagram), 0, 0, 0, 0, 'x'}, false)
+	alice, bob := newParty(f, 'a'), newParty(f, 'b')
+	to := bob.address()
+	raw := must(routing.NewSealer(to.Key))
+	f.Fuzz(func(t *testing.T, k byte, body []byte, wellFormed bool) {
+		packet := raw.Seal(nil, to.Targets[0], body)
+		if wellFormed {
+			packet = alice.packetTo(to, kind(k), body, nil)
+		}
+		if a, err := parseAck(body); err == nil && !bytes.Equal(a.encode(exchangeID(body)), body) {
+			t.Errorf("the ack %x is written back otherwise", body)
+		}
+		if bob.take(packet) == nil && bob.take(packet) == nil {
+			t.Error("a packet was taken twice")
+		}
+	})
+}
