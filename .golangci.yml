@@ -2,6 +2,8 @@ version: "2"
 
 run:
   timeout: 10m
+  build-tags:
+    - integration
 
 formatters:
   enable:
@@ -42,7 +44,7 @@ linters:
     depguard:
       rules:
         embed:
-          files: ["**/embed/**"]
+          files: ["${base-path}/embed/**"]
           deny:
             - {pkg: github.com/hedgerow-net/hedgerow/overlay, desc: embed is a bottom layer}
             - {pkg: github.com/hedgerow-net/hedgerow/routing, desc: embed is a bottom layer}
@@ -51,22 +53,22 @@ linters:
             - {pkg: sync, desc: embed runs no goroutines}
             - {pkg: crypto/rand, desc: embed derives its choices from the secret}
         overlay:
-          files: ["**/overlay/**"]
+          files: ["${base-path}/overlay/**"]
           deny:
             - {pkg: github.com/hedgerow-net/hedgerow/embed, desc: links know nothing of trees}
             - {pkg: github.com/hedgerow-net/hedgerow/routing, desc: links know nothing of packets}
             - {pkg: github.com/hedgerow-net/hedgerow/daemon, desc: overlay is below the daemon}
         routing:
-          files: ["**/routing/**"]
+          files: ["${base-path}/routing/**"]
           deny:
             - {pkg: github.com/hedgerow-net/hedgerow/overlay, desc: routing knows nothing of links}
             - {pkg: github.com/hedgerow-net/hedgerow/daemon, desc: routing is below the daemon}
         below-spy:
-          files: ["**/embed/**", "**/overlay/**", "**/routing/**", "**/daemon/**"]
+          files: ["${base-path}/embed/**", "${base-path}/overlay/**", "${base-path}/routing/**", "${base-path}/daemon/**"]
           deny:
             - {pkg: github.com/hedgerow-net/hedgerow/spy, desc: a node holds no spy logic}
         below-testnet:
-          files: ["**/embed/**", "**/overlay/**", "**/routing/**", "**/daemon/**", "**/spy/**"]
+          files: ["${base-path}/embed/**", "${base-path}/overlay/**", "${base-path}/routing/**", "${base-path}/daemon/**", "${base-path}/spy/**"]
           deny:
             - {pkg: github.com/hedgerow-net/hedgerow/testnet, desc: only the testnet knows the truth}
         shared:

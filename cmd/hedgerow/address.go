@@ -10,8 +10,12 @@ import (
 	"github.com/hedgerow-net/hedgerow/routing"
 )
 
-// joinPatience outlasts the longest pause between a friend's dials.
-const joinPatience = 5 * time.Second
+const (
+	// joinPatience outlasts the longest pause between a friend's dials.
+	joinPatience = 5 * time.Second
+	// firstSeconds is how long nodes that were started together take to agree on a root.
+	firstSeconds = 1
+)
 
 func newAddressCommand() *cobra.Command {
 	var asJSON, plain, obfuscated bool
@@ -34,7 +38,9 @@ in the tree. Each obfuscated address is new, and cannot be linked to the node's 
 		if err != nil {
 			return err
 		}
-		status, err := pollStatus(cmd.Context(), client, joinPatience, func(s control.Status, err error) bool { return s.Ready || err != nil })
+		status, err := pollStatus(cmd.Context(), client, joinPatience, func(s control.Status, err error) bool {
+			return s.Ready && s.UptimeSeconds > firstSeconds || err != nil
+		})
 		if err != nil {
 			return err
 		}

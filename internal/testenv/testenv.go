@@ -3,6 +3,7 @@
 package testenv
 
 import (
+	"fmt"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -52,6 +53,17 @@ func Tool(t testing.TB, names ...string) string {
 	}
 	Missing(t, "needs "+names[0]+" on the PATH")
 	return ""
+}
+
+// Install builds the hedgerow command into a folder outside the checkout, as a
+// user would, and returns its path.
+func Install(dir string) (string, error) {
+	install := exec.Command("go", "install", "-ldflags=-s -w", "./cmd/hedgerow")
+	install.Dir, install.Env = Root(), append(os.Environ(), "GOBIN="+dir)
+	if output, err := install.CombinedOutput(); err != nil {
+		return "", fmt.Errorf("go install: %w: %s", err, output)
+	}
+	return filepath.Join(dir, "hedgerow"), nil
 }
 
 // patience only ends a test that would otherwise hang.

@@ -79,7 +79,11 @@ func (r *results) writeText(out io.Writer) error {
 	table := tabwriter.NewWriter(out, 0, 0, 2, ' ', 0)
 	fmt.Fprintln(table, "NAME\tUNIT\tHEDGEROW\tYGGDRASIL\tRATIO")
 	for _, row := range r.Rows {
-		fmt.Fprintf(table, "%s\t%s\t%s\t%s\t%.2f\n", row.Name, row.Unit, rounded(row.Hedgerow), rounded(row.Yggdrasil), row.Hedgerow/row.Yggdrasil)
+		ratio := "-"
+		if row.Yggdrasil > 0 {
+			ratio = fmt.Sprintf("%.2f", row.Hedgerow/row.Yggdrasil)
+		}
+		fmt.Fprintf(table, "%s\t%s\t%s\t%s\t%s\n", row.Name, row.Unit, rounded(row.Hedgerow), rounded(row.Yggdrasil), ratio)
 	}
 	return table.Flush()
 }

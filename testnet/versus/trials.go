@@ -32,11 +32,16 @@ type settled struct {
 	dialed, linked, allDelivered time.Time
 }
 
-func settle(c contender, nodes int, seed uint64) (*settled, error) {
+// settleScaleFree uses a Barabási-Albert graph with m = 3.
+func settleScaleFree(c contender, nodes int, seed uint64) (*settled, error) {
 	g, err := graph.Generate(graph.Recipe{Model: graph.BarabasiAlbert, Nodes: nodes, Degree: 6, Seed: seed})
 	if err != nil {
 		return nil, err
 	}
+	return settle(c, g, seed)
+}
+
+func settle(c contender, g *graph.Graph, seed uint64) (*settled, error) {
 	net, err := c.start(g, routingLayer)
 	if err != nil {
 		return nil, err
@@ -55,7 +60,7 @@ func largeTrial(c contender, seed uint64) (figures, error) {
 	if err != nil {
 		return nil, err
 	}
-	s, err := settle(c, largeNodes, seed)
+	s, err := settleScaleFree(c, largeNodes, seed)
 	if err != nil {
 		return nil, err
 	}
@@ -74,7 +79,7 @@ func largeTrial(c contender, seed uint64) (figures, error) {
 }
 
 func smallTrial(c contender, seed uint64) (figures, error) {
-	s, err := settle(c, smallNodes, seed)
+	s, err := settleScaleFree(c, smallNodes, seed)
 	if err != nil {
 		return nil, err
 	}
