@@ -48,12 +48,12 @@ var errUnusableID = errors.New("the peer ID does not hold a usable Ed25519 key")
 
 // pairKey is a secret that only this host and that friend can compute, from
 // nothing but each other's peer ID.
-func (self *identity) pairKey(friend peer.ID) ([]byte, error) {
+func (i *identity) pairKey(friend peer.ID) ([]byte, error) {
 	public, err := exchangeKey(friend)
 	if err != nil {
 		return nil, err
 	}
-	shared, err := self.exchange.ECDH(public)
+	shared, err := i.exchange.ECDH(public)
 	if err != nil {
 		return nil, errUnusableID
 	}

@@ -71,7 +71,7 @@ func FuzzContent(f *testing.F) {
 		if a, err := parseAck(body); err == nil && !bytes.Equal(a.encode(exchangeID(body)), body) {
 			t.Errorf("the ack %x is written back otherwise", body)
 		}
-		if bob.take(packet) == nil && bob.take(packet) == nil {
+		if first, second := bob.take(packet), bob.take(packet); first == nil && second == nil {
 			t.Error("a packet was taken twice")
 		}
 	})
