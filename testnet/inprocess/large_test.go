@@ -3,7 +3,10 @@
 package inprocess
 
 import (
+	"math"
 	"testing"
+
+	"gonum.org/v1/gonum/stat"
 
 	"github.com/hedgerow-net/hedgerow/embed"
 	"github.com/hedgerow-net/hedgerow/internal/testenv"
@@ -47,5 +50,29 @@ func TestIntegrationParallelTreesRideOutFailures(t *testing.T) {
 				t.Errorf("delivered, by trees: %v", delivered)
 			}
 		})
+	}
+}
+
+// Indexes depend on timing, so only the means can agree.
+func TestIntegrationEnumeratedMeansAgree(t *testing.T) {
+	const seeds, compromised = 40, 10
+	g := generate(t, graph.Recipe{Nodes: 100, Degree: 4})
+	var plans []*testnet.Plan
+	var live []float64
+	for seed := range uint64(seeds) {
+		plan := newPlan(t, g, testnet.Options{Settings: testnet.Settings{Seed: seed, Scheme: embed.Enumerated}, Compromised: compromised})
+		plans, live = append(plans, plan), append(live, float64(run(t, plan, 0).Score.Pseudonyms))
+	}
+	for _, engine := range engines {
+		var differences []float64
+		for i, plan := range plans {
+			differences = append(differences, studied(t, engine, plan, compromised).PseudonymsMean-live[i])
+		}
+		difference, deviation := stat.MeanStdDev(differences, nil)
+		standardError := stat.StdErr(deviation, seeds)
+		t.Logf("live mean %.1f; the %s engine differs by %+.1f, with a standard error of %.1f", stat.Mean(live, nil), engine, difference, standardError)
+		if math.Abs(difference) > 4.5*standardError {
+			t.Errorf("the %s engine disagrees", engine)
+		}
 	}
 }

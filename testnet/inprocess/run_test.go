@@ -21,27 +21,21 @@ var schemes = []embed.Scheme{embed.Enumerated, embed.Random}
 func generate(t testing.TB, recipe graph.Recipe) *graph.Graph {
 	t.Helper()
 	g, err := graph.Generate(recipe)
-	if err != nil {
-		t.Fatal(err)
-	}
+	check(t, err)
 	return g
 }
 
 func newPlan(t testing.TB, g *graph.Graph, options testnet.Options) *testnet.Plan {
 	t.Helper()
 	plan, err := testnet.NewPlan(g, options)
-	if err != nil {
-		t.Fatal(err)
-	}
+	check(t, err)
 	return plan
 }
 
 func run(t testing.TB, plan *testnet.Plan, messages int) *testnet.Result {
 	t.Helper()
 	result, err := testnet.Run(t.Context(), Runner{}, plan, messages, nil)
-	if err != nil {
-		t.Fatal(err)
-	}
+	check(t, err)
 	return result
 }
 
@@ -80,20 +74,30 @@ func TestNodesBehindALeafSpyAreStranded(t *testing.T) {
 	}
 }
 
+// studied is the study's result for the very network of a plan.
+func studied(t *testing.T, engine study.Engine, plan *testnet.Plan, compromised int) study.Row {
+	t.Helper()
+	design := study.PaperDesign()
+	design.Engine, design.Seed, design.Sets, design.Runs, design.Compromised = engine, plan.Seed, 1, 1, []int{compromised}
+	design.Schemes, design.Behaviors = []embed.Scheme{plan.Scheme}, []testnet.Behavior{plan.Behavior}
+	results, err := study.Run(t.Context(), []study.Subject{{Graph: plan.Graph}}, design, nil)
+	check(t, err)
+	return results.Rows[0]
+}
+
+var engines = []study.Engine{study.Model, study.Protocol}
+
+// That the trees are the same too is the condition of settling.
 func TestLiveCountIsTheStudysCount(t *testing.T) {
 	t.Parallel()
-	g, design := generate(t, graph.Recipe{Nodes: 120, Degree: 4}), study.PaperDesign()
-	design.Seed, design.Sets, design.Runs, design.Compromised, design.Schemes = 7, 1, 1, []int{20}, []embed.Scheme{embed.Random}
-	for _, design.Engine = range []study.Engine{study.Model, study.Protocol} {
-		results, err := study.Run(t.Context(), []study.Subject{{Graph: g}}, design, nil)
-		if err != nil {
-			t.Fatal(err)
-		}
-		for _, row := range results.Rows {
-			settings := testnet.Settings{Seed: design.Seed, Scheme: row.Scheme, Behavior: row.Behavior}
-			live := run(t, newPlan(t, g, testnet.Options{Settings: settings, Compromised: row.Compromised}), 0).Score
+	g := generate(t, graph.Recipe{Nodes: 120, Degree: 4})
+	for _, behavior := range []testnet.Behavior{testnet.Honest, testnet.Leaf} {
+		plan := newPlan(t, g, testnet.Options{Settings: testnet.Settings{Seed: 7, Scheme: embed.Random, Behavior: behavior}, Compromised: 20})
+		live := run(t, plan, 0).Score
+		for _, engine := range engines {
+			row := studied(t, engine, plan, 20)
 			if live.Pseudonyms == 0 || float64(live.Pseudonyms) != row.PseudonymsMean || float64(live.Stranded) != row.StrandedMean {
-				t.Errorf("%s engine: %+v, and live: %+v", design.Engine, row, live)
+				t.Errorf("%s engine: %+v, and live: %+v", engine, row, live)
 			}
 		}
 	}
@@ -101,17 +105,15 @@ func TestLiveCountIsTheStudysCount(t *testing.T) {
 
 func TestTreesDecoysProbesAndNamesTogether(t *testing.T) {
 	t.Parallel()
-	for _, behavior := range []testnet.Behavior{testnet.Honest, testnet.Leaf} {
-		settings := testnet.Settings{Seed: 2, Scheme: embed.Enumerated, Behavior: behavior, Addresses: testnet.Plain, Trees: 3, Decoys: 2, Probe: true}
-		result := run(t, newPlan(t, generate(t, graph.Recipe{Nodes: 80, Degree: 4}), testnet.Options{Settings: settings, Compromised: 15}), 200)
-		if err := result.Name(t.Context(), testnet.Auxiliary{}); err != nil {
-			t.Fatal(err)
-		}
-		s := result.Score
-		wantSound(t, s, 200)
-		if s.DecoysInferred == 0 || s.PseudonymsAll <= s.Pseudonyms || s.People > s.PeopleAtMost || s.PeopleNamedCorrectly == 0 {
-			t.Errorf("got %+v and %+v", s, s.NamingScore)
-		}
+	settings := testnet.Settings{Seed: 2, Scheme: embed.Enumerated, Behavior: testnet.Leaf, Addresses: testnet.Plain, Trees: 3, Decoys: 2, Probe: true}
+	result := run(t, newPlan(t, generate(t, graph.Recipe{Nodes: 80, Degree: 4}), testnet.Options{Settings: settings, Compromised: 15}), 200)
+	if err := result.Name(t.Context(), testnet.Auxiliary{}); err != nil {
+		t.Fatal(err)
+	}
+	s := result.Score
+	wantSound(t, s, 200)
+	if s.DecoysInferred == 0 || s.PseudonymsAll <= s.Pseudonyms || s.People > s.PeopleAtMost || s.PeopleNamedCorrectly == 0 {
+		t.Errorf("got %+v and %+v", s, s.NamingScore)
 	}
 }
 

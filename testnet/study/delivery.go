@@ -13,7 +13,7 @@ import (
 const messagesPerRun = 1000
 
 // delivery counts the messages of one run that get through. A message counts
-// if it arrives in some tree and its acknowledgement returns in some tree.
+// if it arrives in some tree and, as daemons answer, its acknowledgement returns in that one.
 type delivery struct {
 	pastDroppers, afterCrash, connected int
 }
@@ -39,7 +39,7 @@ func (t *trial) measureDelivery(g *graph.Graph, share float64) (d delivery) {
 	random := draw.Rand(t.seed, "traffic")
 	for range messagesPerRun {
 		from, to := draw.Pair(random, working)
-		if o.passes(from, to) && o.passes(to, from) {
+		if slices.ContainsFunc(o.routers, func(r *greedy.Router) bool { return o.passes(r, from, to) && o.passes(r, to, from) }) {
 			d.pastDroppers++
 		}
 		if o.part[from] == o.part[to] {
@@ -71,12 +71,10 @@ func (o *outage) findParts(g *graph.Graph, tree relaying) (working []graph.Node)
 	return slices.DeleteFunc(working, func(n graph.Node) bool { return !tree.IsMember(n) })
 }
 
-// passes reports whether some tree's greedy path avoids the failed nodes.
-func (o *outage) passes(from, to graph.Node) bool {
-	return slices.ContainsFunc(o.routers, func(r *greedy.Router) bool {
-		relays, arrives := r.Relays(from, to)
-		return arrives && !slices.ContainsFunc(relays, func(n graph.Node) bool { return o.failed[n] })
-	})
+// passes reports whether the greedy path avoids the failed nodes.
+func (o *outage) passes(router *greedy.Router, from, to graph.Node) bool {
+	relays, arrives := router.Relays(from, to)
+	return arrives && !slices.ContainsFunc(relays, func(n graph.Node) bool { return o.failed[n] })
 }
 
 // keepsAddress reports whether a node is where it was in some repaired tree.

@@ -45,7 +45,7 @@ const (
 	plotHeight = 270
 	lineHeight = 20
 	// glyphWidth is generous, as the viewer picks the font.
-	glyphWidth = 7.2
+	glyphWidth = 8.0
 )
 
 // palette is Okabe and Ito's, which reads without colour vision.

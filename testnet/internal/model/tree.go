@@ -54,8 +54,8 @@ func (t *Tree) Reset(leaves []graph.Node) {
 // Grow adds the tree under root and returns its members, shallowest first.
 func (t *Tree) Grow(root graph.Node) []graph.Node {
 	first := len(t.members)
-	members, depths := append(t.members, root), t.depth
-	depths[root] = 0
+	members, depths := t.members, t.depth
+	members, depths[root] = append(members, root), 0
 	for next := first; next < len(members); next++ {
 		below := depths[members[next]] + 1
 		for _, friend := range t.graph.Friends(members[next]) {
