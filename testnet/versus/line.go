@@ -34,7 +34,7 @@ type line struct {
 	count   atomic.Int64
 }
 
-func lineTrial(c contender, _ uint64) (figures, error) {
+func lineTrial(c contender, _ options) (figures, error) {
 	l, err := startLine(c)
 	if err != nil {
 		return nil, err

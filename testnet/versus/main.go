@@ -18,6 +18,7 @@ import (
 	"strconv"
 	"strings"
 	"syscall"
+	"time"
 )
 
 type options struct {
@@ -26,6 +27,7 @@ type options struct {
 	only    string
 	child   string
 	seed    uint64
+	idle    time.Duration
 	profile string
 }
 
@@ -35,6 +37,7 @@ func main() {
 	flag.IntVar(&o.runs, "runs", 3, "report the median of this many runs")
 	flag.StringVar(&o.only, "only", "", "run only this trial: line, large or small")
 	flag.Uint64Var(&o.seed, "seed", 1, "seed of the first run's graphs and pairs")
+	flag.DurationVar(&o.idle, "idle", 9*time.Second, "how long to watch the idle network; 5m covers both contenders' slow refreshes")
 	flag.StringVar(&o.child, "child", "", "run the one trial of -only in this process, for hedgerow or yggdrasil")
 	flag.StringVar(&o.profile, "cpuprofile", "", "with -child, write a CPU profile to this file")
 	flag.Parse()
@@ -49,8 +52,8 @@ func (o options) run() error {
 	switch {
 	case len(chosen) == 0:
 		return fmt.Errorf("unknown trial %q; use line, large or small", o.only)
-	case o.runs < 1:
-		return errors.New("-runs must be 1 or more")
+	case o.runs < 1 || o.idle <= 0:
+		return errors.New("-runs and -idle must be above zero")
 	case o.child != "":
 		return o.runChild(chosen[0])
 	}
@@ -63,7 +66,7 @@ func (o options) run() error {
 				// They take turns at going first.
 				c := contenders[(turn+run)%len(contenders)]
 				fmt.Fprintf(os.Stderr, "run %d of %d: %-5s %-9s ", run+1, o.runs, t.name, c.name)
-				figures, err := spawn(ctx, t, c, o.seed+uint64(run))
+				figures, err := o.spawn(ctx, t, c, o.seed+uint64(run))
 				if err != nil {
 					return fmt.Errorf("%s, trial %s: %w", c.name, t.name, err)
 				}
@@ -79,12 +82,12 @@ func (o options) run() error {
 }
 
 // spawn gives each trial a process of its own, so that no heap or timer is left from the last.
-func spawn(ctx context.Context, t trial, c contender, seed uint64) (figures, error) {
+func (o options) spawn(ctx context.Context, t trial, c contender, seed uint64) (figures, error) {
 	self, err := os.Executable()
 	if err != nil {
 		return nil, err
 	}
-	child := exec.CommandContext(ctx, self, "-child", c.name, "-only", t.name, "-seed", strconv.FormatUint(seed, 10))
+	child := exec.CommandContext(ctx, self, "-child", c.name, "-only", t.name, "-seed", strconv.FormatUint(seed, 10), "-idle", o.idle.String())
 	out, err := child.Output()
 	if exit, ok := errors.AsType[*exec.ExitError](err); ok && len(exit.Stderr) > 0 {
 		return nil, errors.New(strings.TrimSpace(string(exit.Stderr)))
@@ -112,7 +115,7 @@ func (o options) runChild(t trial) error {
 		}
 		defer pprof.StopCPUProfile()
 	}
-	measured, err := t.run(contenders[at], o.seed)
+	measured, err := t.run(contenders[at], o)
 	if err != nil {
 		return err
 	}

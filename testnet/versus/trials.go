@@ -12,7 +12,7 @@ import (
 // trial measures one contender, once. Its nodes end with the process.
 type trial struct {
 	name string
-	run  func(c contender, seed uint64) (figures, error)
+	run  func(c contender, o options) (figures, error)
 }
 
 var trials = []trial{{"line", lineTrial}, {"large", largeTrial}, {"small", smallTrial}}
@@ -22,7 +22,6 @@ const (
 	smallNodes = 200
 	// restTime lets the last announcements die down before anything is measured at rest.
 	restTime = 3 * time.Second
-	idleTime = 9 * time.Second
 )
 
 // settled is a network whose pairs all deliver.
@@ -55,12 +54,12 @@ func settle(c contender, g *graph.Graph, seed uint64) (*settled, error) {
 	return s, err
 }
 
-func largeTrial(c contender, seed uint64) (figures, error) {
+func largeTrial(c contender, o options) (figures, error) {
 	before, err := residentKiB()
 	if err != nil {
 		return nil, err
 	}
-	s, err := settleScaleFree(c, largeNodes, seed)
+	s, err := settleScaleFree(c, largeNodes, o.seed)
 	if err != nil {
 		return nil, err
 	}
@@ -78,21 +77,21 @@ func largeTrial(c contender, seed uint64) (figures, error) {
 	}, err
 }
 
-func smallTrial(c contender, seed uint64) (figures, error) {
-	s, err := settleScaleFree(c, smallNodes, seed)
+func smallTrial(c contender, o options) (figures, error) {
+	s, err := settleScaleFree(c, smallNodes, o.seed)
 	if err != nil {
 		return nil, err
 	}
 	time.Sleep(restTime)
 	bytes, cpu := bytesReceived(), cpuTime()
-	time.Sleep(idleTime)
+	time.Sleep(o.idle)
 	bytes, cpu = bytesReceived()-bytes, cpuTime()-cpu
 
 	loss, err := s.loseRoot()
 	return figures{
 		{"root_loss", "s", loss.Seconds()},
-		{"idle_bytes", "B/s a link", bytes / float64(s.graph.Links()) / idleTime.Seconds()},
-		{"idle_cpu", "µs/s a node", float64(cpu.Microseconds()) / smallNodes / idleTime.Seconds()},
+		{"idle_bytes", "B/s a link", bytes / float64(s.graph.Links()) / o.idle.Seconds()},
+		{"idle_cpu", "µs/s a node", float64(cpu.Microseconds()) / smallNodes / o.idle.Seconds()},
 	}, err
 }
 
