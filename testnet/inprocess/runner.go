@@ -17,11 +17,13 @@ import (
 )
 
 const (
-	// All links share the machine, so their timeout grows with their number,
-	// which holds keepalives to 1,500 a second.
-	timeoutPerLink   = 4 * time.Millisecond
-	leastLinkTimeout = 5 * time.Second
+	// On a busy machine a short timeout drops live links, whose new handshakes
+	// make it busier still. It also grows with the links, to bound the keepalives.
+	leastLinkTimeout = time.Minute
+	timeoutPerLink   = 10 * time.Millisecond
 	mostLinkTimeout  = 30 * time.Minute
+	// A score waits for a killed spy's lease to run out, so that is shorter.
+	leasesPerTimeout = 6
 
 	// Only so many nodes shake hands at once; all together would time out.
 	joiners  = 32
@@ -32,8 +34,8 @@ const (
 type Runner struct {
 	// Transport defaults to what [Fit] picks.
 	Transport testnet.Transport
-	// LinkTimeout is how long a link or a spy may be silent. The default is five
-	// seconds, and more for thousands of links.
+	// LinkTimeout is how long a link or a spy may be silent. The default is a
+	// minute or more, so set it if you will pause nodes.
 	LinkTimeout time.Duration
 	// Dir, if set, is a folder for the inboxes and the analyzer's database. Without
 	// one they are in memory, and a killed node loses its unread messages.
@@ -60,7 +62,7 @@ func (r Runner) StartNetwork(ctx context.Context, plan *testnet.Plan, progress t
 		plan: plan, dir: r.Dir, board: newSwitchboard(g.Nodes(), transport), members: make([]atomic.Pointer[member], g.Nodes()), turn: make([]int, g.Nodes()),
 		linkTimeout: cmp.Or(r.LinkTimeout, min(max(leastLinkTimeout, timeoutPerLink*time.Duration(g.Links())), mostLinkTimeout)),
 	}
-	if w.analyzer, err = startAnalyzer(w.path("analyzer.db"), w.linkTimeout); err != nil {
+	if w.analyzer, err = startAnalyzer(w.path("analyzer.db"), cmp.Or(r.LinkTimeout, w.linkTimeout/leasesPerTimeout)); err != nil {
 		return nil, err
 	}
 	// The network grows outwards from its root, which spares each node a string
@@ -91,7 +93,7 @@ func (w *Network) join(ctx context.Context, n graph.Node) error {
 		return err
 	}
 	dials := len(slices.DeleteFunc(slices.Clone(w.plan.Graph.Friends(n)), func(friend graph.Node) bool { return !w.dials(n, friend) }))
-	for deadline := time.Now().Add(leastLinkTimeout); time.Now().Before(deadline) && ctx.Err() == nil; time.Sleep(joinPoll) {
+	for deadline := time.Now().Add(w.linkTimeout); time.Now().Before(deadline) && ctx.Err() == nil; time.Sleep(joinPoll) {
 		if views, err := w.Views(ctx, n); err != nil || len(views[0].Friends) >= dials {
 			return err
 		}

@@ -49,7 +49,7 @@ func TestIntegrationSoak(t *testing.T) {
 	plan := newPlan(t, generate(t, graph.Recipe{Nodes: nodes, Degree: 6}), testnet.Options{Settings: settings, Compromised: nodes / 5})
 	messages := int(length / messageInterval)
 	s := &soak{
-		Network: start(t, Runner{Dir: t.TempDir(), LinkTimeout: 3 * time.Second}, plan), t: t, random: rand.New(rand.NewPCG(1, 1)),
+		Network: start(t, Runner{Dir: t.TempDir(), LinkTimeout: 4 * time.Second}, plan), t: t, random: rand.New(rand.NewPCG(1, 1)),
 		acknowledged: make([]atomic.Bool, messages), shown: make([]atomic.Int32, messages), remedies: map[int][]func(){},
 	}
 	exercise(t, s.Network, 100)
