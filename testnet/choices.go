@@ -17,21 +17,6 @@ func (b *Behavior) UnmarshalText(text []byte) error {
 	return choose(b, "behavior", text, Honest, Leaf)
 }
 
-// Addresses is the kind of address that messages are sent to.
-type Addresses string
-
-const (
-	// Obfuscated addresses hide the recipient's coordinate from relays.
-	Obfuscated Addresses = "obfuscated"
-	// Plain addresses show it.
-	Plain Addresses = "plain"
-)
-
-// UnmarshalText implements encoding.TextUnmarshaler.
-func (a *Addresses) UnmarshalText(text []byte) error {
-	return choose(a, "kind of address", text, Obfuscated, Plain)
-}
-
 // Transport is what carries links between nodes in one process.
 type Transport string
 

@@ -3,7 +3,6 @@ package testnet
 import (
 	"github.com/hedgerow-net/hedgerow/daemon"
 	"github.com/hedgerow-net/hedgerow/embed"
-	"github.com/hedgerow-net/hedgerow/routing"
 	"github.com/hedgerow-net/hedgerow/testnet/graph"
 	"github.com/hedgerow-net/hedgerow/testnet/internal/draw"
 )
@@ -17,7 +16,7 @@ func (p *Plan) Key(n graph.Node) daemon.Key { return draw.Key(p.Seed, p.Graph.Na
 // the order of the graph, and must keep their names: parents are ranked by them.
 func (p *Plan) Config(n graph.Node) daemon.Config {
 	config := daemon.Config{
-		Key: p.Key(n), Scheme: p.Scheme, Trees: p.Trees, RootPriority: p.rootPriority(n), Addresses: p.AddressKind(),
+		Key: p.Key(n), Scheme: p.Scheme, Trees: p.Trees, RootPriority: p.rootPriority(n), Addresses: p.Addresses,
 		Leaf: p.Behavior == Leaf && p.IsSpy(n), DropRelayed: p.fails(n) && p.Failure == Drop,
 	}
 	if p.Scheme == embed.Enumerated {
@@ -27,14 +26,6 @@ func (p *Plan) Config(n graph.Node) daemon.Config {
 		config.Friends = append(config.Friends, daemon.Friend{Name: p.Graph.Name(friend), ID: p.id(friend)})
 	}
 	return config
-}
-
-// AddressKind returns Addresses as daemons take it.
-func (p *Plan) AddressKind() routing.Kind {
-	if p.Addresses == Plain {
-		return routing.Plain
-	}
-	return routing.Obfuscated
 }
 
 // id derives all peer IDs on first use, as each is needed once for every friend.

@@ -24,9 +24,8 @@ func (f *Faults) SetCut(a, b graph.Node, cut bool) {
 	f.Cut = setMember(f.Cut, graph.Link{min(a, b), max(a, b)}, cut, compareLinks)
 }
 
-// Partition cuts or heals every link between these nodes and the rest, and
-// returns those links.
-func (f *Faults) Partition(g *graph.Graph, nodes []graph.Node, cut bool) []graph.Link {
+// Border returns the links between these nodes and the rest.
+func Border(g *graph.Graph, nodes []graph.Node) []graph.Link {
 	inside := make([]bool, g.Nodes())
 	for _, n := range nodes {
 		inside[n] = true
@@ -35,7 +34,6 @@ func (f *Faults) Partition(g *graph.Graph, nodes []graph.Node, cut bool) []graph
 	for a, b := range g.AllLinks() {
 		if inside[a] != inside[b] {
 			border = append(border, graph.Link{a, b})
-			f.SetCut(a, b, cut)
 		}
 	}
 	return border

@@ -4,6 +4,7 @@
 // A [Plan] fixes the network. A [Runner] starts it and returns a [Network].
 // [Settle] waits for the tree and returns the [Truth], [SendTraffic] sends
 // messages, and [Evaluate] scores the analyzer. [Run] does all of that in turn.
+// The runners are in the packages inprocess and deploy.
 package testnet
 
 import (
@@ -38,8 +39,8 @@ type Settings struct {
 	Scheme embed.Scheme `json:"scheme"`
 	// Behavior defaults to Honest.
 	Behavior Behavior `json:"behavior"`
-	// Addresses defaults to Obfuscated.
-	Addresses Addresses `json:"addresses"`
+	// Addresses defaults to obfuscated ones.
+	Addresses routing.Kind `json:"addresses"`
 	// Trees is the number of parallel trees, one by default.
 	Trees int `json:"trees"`
 	// Decoys is how many phantom children each parent holds.
@@ -81,7 +82,7 @@ type Plan struct {
 // NewPlan places the spies and the root on a connected graph.
 func NewPlan(g *graph.Graph, options Options) (*Plan, error) {
 	p := &Plan{Settings: options.Settings, Graph: g}
-	p.Behavior, p.Addresses, p.Trees = cmp.Or(p.Behavior, Honest), cmp.Or(p.Addresses, Obfuscated), cmp.Or(p.Trees, 1)
+	p.Behavior, p.Trees = cmp.Or(p.Behavior, Honest), cmp.Or(p.Trees, 1)
 	if p.Fail > 0 {
 		p.Failure = cmp.Or(p.Failure, Drop)
 	}
@@ -108,7 +109,7 @@ func (p *Plan) check() error {
 	case !(p.Fail >= 0 && p.Fail < 1):
 		return errors.New("--fail is a share of the nodes; use at least 0 and less than 1")
 	}
-	return cmp.Or(p.Behavior.UnmarshalText([]byte(p.Behavior)), p.Addresses.UnmarshalText([]byte(p.Addresses)))
+	return p.Behavior.UnmarshalText([]byte(p.Behavior))
 }
 
 func (p *Plan) placeSpies(options Options) (err error) {

@@ -9,6 +9,7 @@ import (
 	"testing"
 
 	"github.com/hedgerow-net/hedgerow/embed"
+	"github.com/hedgerow-net/hedgerow/routing"
 	"github.com/hedgerow-net/hedgerow/testnet/graph"
 )
 
@@ -68,7 +69,7 @@ func TestRootIsRedrawnIfLeafSpiesCutItOff(t *testing.T) {
 func savedPlan(t testing.TB) (*Plan, string) {
 	t.Helper()
 	g := graph.New([]string{"<script>", `"a", b`, "ü\n"}, []graph.Link{{0, 1}, {1, 2}})
-	settings := Settings{Seed: 1<<63 + 1, Scheme: embed.Enumerated, Behavior: Leaf, Addresses: Plain, Trees: 3, Decoys: 2, Probe: true}
+	settings := Settings{Seed: 1<<63 + 1, Scheme: embed.Enumerated, Behavior: Leaf, Addresses: routing.Plain, Trees: 3, Decoys: 2, Probe: true}
 	plan, path := newPlan(t, g, Options{Settings: settings, Spies: []string{"ü\n"}, Root: `"a", b`}), filepath.Join(t.TempDir(), "plan.json")
 	if err := plan.Save(path); err != nil {
 		t.Fatal(err)
@@ -129,8 +130,8 @@ func TestFaultsLeaveOnlyWorkingLinks(t *testing.T) {
 	var faults Faults
 	faults.SetDown(4, true)
 	before := faults
-	if border := faults.Partition(g, []graph.Node{1, 0}, true); len(border) != 6 {
-		t.Errorf("the border is %v", border)
+	for _, link := range Border(g, []graph.Node{1, 0}) {
+		faults.SetCut(link[0], link[1], true)
 	}
 	faults.SetCut(2, 1, false)
 	live := faults.apply(g)

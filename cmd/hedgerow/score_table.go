@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/hedgerow-net/hedgerow/embed"
+	"github.com/hedgerow-net/hedgerow/routing"
 	"github.com/hedgerow-net/hedgerow/testnet"
 )
 
@@ -83,7 +84,7 @@ func (p *scorePage) conclusions() {
 		return fmt.Sprintf("%d (%.0f%%)", s.Pseudonyms, 100*float64(s.Pseudonyms)/float64(hidden(s)))
 	})
 	label := "  the same, also using their own coordinates"
-	if first.Addresses == testnet.Plain {
+	if first.Addresses == routing.Plain {
 		label = "  also using own coordinates and addresses"
 	}
 	p.count(label, func(s testnet.Score) int { return s.PseudonymsAll })

@@ -34,7 +34,7 @@ type planDefaults struct {
 
 func addPlanFlags(cmd *cobra.Command, defaults planDefaults) *planFlags {
 	f := &planFlags{graph: addGraphFlags(cmd), defaults: defaults, schemes: defaults.schemes}
-	f.options.Behavior, f.options.Addresses = testnet.Honest, testnet.Obfuscated
+	f.options.Behavior = testnet.Honest
 	flags := cmd.Flags()
 	flags.IntVar(&f.nodes, "nodes", 0, fmt.Sprintf("use a connected sample of `N` nodes; without GRAPH, generate N (default: all, or %d)", defaults.nodes))
 	flags.IntVar(&f.options.Compromised, "compromised", 0, "place spies at random until `N` nodes have one for a friend (default: a tenth)")

@@ -127,7 +127,7 @@ func (t *Testnet) chooseLinks(fault Fault, nodes []graph.Node) ([]graph.Link, er
 	case len(nodes) == 0 && fault.Action == Heal:
 		return faults.Cut, nil
 	default:
-		links = new(testnet.Faults).Partition(g, nodes, true)
+		links = testnet.Border(g, nodes)
 	}
 	if len(links) == 0 {
 		return nil, errors.New("no link joins those nodes to others; name some nodes, but not all")

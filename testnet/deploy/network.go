@@ -49,7 +49,7 @@ func (w *network) Views(ctx context.Context, n graph.Node) ([]daemon.View, error
 func (w *network) Address(ctx context.Context, n graph.Node) (routing.Address, error) {
 	ctx, cancel := context.WithTimeout(ctx, callTimeout)
 	defer cancel()
-	return w.node(n).Address(ctx, w.plan.AddressKind())
+	return w.node(n).Address(ctx, w.plan.Addresses)
 }
 
 // Send pings, which takes a message's path and leaves alone what users send by hand.

@@ -52,7 +52,7 @@ func (w *Network) Resume(nodes ...graph.Node) {
 	}
 }
 
-// Cut closes links and refuses their redials. testnet.Faults.Partition lists those around a set of nodes.
+// Cut closes links and refuses their redials. testnet.Border lists those around a set of nodes.
 func (w *Network) Cut(links ...graph.Link) {
 	for _, link := range links {
 		w.board.setCut(link, true)

@@ -41,7 +41,7 @@ func exercise(t testing.TB, network *Network, messages int) *testnet.Result {
 
 func TestNetworkRecoversFromEachFault(t *testing.T) {
 	g := generate(t, graph.Recipe{Nodes: 30, Degree: 4})
-	border := new(testnet.Faults).Partition(g, []graph.Node{0, 1, 2, 3, 4, 5, 6, 7}, true)
+	border := testnet.Border(g, []graph.Node{0, 1, 2, 3, 4, 5, 6, 7})
 	// Each fault takes the root and a spy, or splits the network, and returns its remedy.
 	for name, fault := range map[string]func(*testing.T, *Network, []graph.Node) func(){
 		"kill": func(t *testing.T, w *Network, nodes []graph.Node) func() {

@@ -108,7 +108,7 @@ func (w *Network) Address(_ context.Context, n graph.Node) (routing.Address, err
 	if err != nil {
 		return routing.Address{}, err
 	}
-	return node.Address(w.plan.AddressKind())
+	return node.Address(w.plan.Addresses)
 }
 
 // Send implements testnet.Network. It also takes a message out of the

@@ -5,6 +5,7 @@ import (
 	"testing"
 
 	"github.com/hedgerow-net/hedgerow/internal/testenv"
+	"github.com/hedgerow-net/hedgerow/routing"
 	"github.com/hedgerow-net/hedgerow/testnet"
 	"github.com/hedgerow-net/hedgerow/testnet/graph"
 )
@@ -16,7 +17,7 @@ func BenchmarkProofs(b *testing.B) {
 	check(b, err)
 	for _, scheme := range schemes {
 		for _, probe := range []bool{false, true} {
-			for _, addresses := range []testnet.Addresses{testnet.Obfuscated, testnet.Plain} {
+			for _, addresses := range []routing.Kind{routing.Obfuscated, routing.Plain} {
 				b.Run(fmt.Sprintf("%v,%v,probe=%t", scheme, addresses, probe), func(b *testing.B) {
 					settings := testnet.Settings{Seed: 1, Scheme: scheme, Addresses: addresses, Probe: probe}
 					plan := newPlan(b, g, testnet.Options{Settings: settings, Compromised: 200})
@@ -39,7 +40,7 @@ func measureProofs(b *testing.B, plan *testnet.Plan) {
 			fromTargets++
 		}
 	}
-	if (fromTargets > 0) != (plan.Addresses == testnet.Plain) {
+	if (fromTargets > 0) != (plan.Addresses == routing.Plain) {
 		b.Errorf("%s targets gave %d pseudonyms", plan.Addresses, fromTargets)
 	}
 	b.ReportMetric(float64(score.PseudonymsAll), "pseudonyms_all")

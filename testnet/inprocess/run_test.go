@@ -9,6 +9,7 @@ import (
 	"go.uber.org/goleak"
 
 	"github.com/hedgerow-net/hedgerow/embed"
+	"github.com/hedgerow-net/hedgerow/routing"
 	"github.com/hedgerow-net/hedgerow/testnet"
 	"github.com/hedgerow-net/hedgerow/testnet/graph"
 	"github.com/hedgerow-net/hedgerow/testnet/study"
@@ -105,7 +106,7 @@ func TestLiveCountIsTheStudysCount(t *testing.T) {
 
 func TestTreesDecoysProbesAndNamesTogether(t *testing.T) {
 	t.Parallel()
-	settings := testnet.Settings{Seed: 2, Scheme: embed.Enumerated, Behavior: testnet.Leaf, Addresses: testnet.Plain, Trees: 3, Decoys: 2, Probe: true}
+	settings := testnet.Settings{Seed: 2, Scheme: embed.Enumerated, Behavior: testnet.Leaf, Addresses: routing.Plain, Trees: 3, Decoys: 2, Probe: true}
 	result := run(t, newPlan(t, generate(t, graph.Recipe{Nodes: 80, Degree: 4}), testnet.Options{Settings: settings, Compromised: 15}), 200)
 	if err := result.Name(t.Context(), testnet.Auxiliary{}); err != nil {
 		t.Fatal(err)

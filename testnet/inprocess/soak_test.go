@@ -162,7 +162,7 @@ func (s *soak) fault(tick int) (remedy func()) {
 		s.Pause(n)
 		return func() { s.Resume(n) }
 	case kind == 10:
-		links = new(testnet.Faults).Partition(g, []graph.Node{n, links[0][1]}, true)
+		links = testnet.Border(g, []graph.Node{n, links[0][1]})
 	}
 	s.Cut(links...)
 	return func() { s.Heal(links...) }
