@@ -14,7 +14,7 @@ FROM scratch
 COPY --from=build /out/hedgerow /hedgerow
 COPY --from=build --chown=65532:65532 /out/data /data
 USER 65532:65532
-ENV HEDGEROW_DIR=/data
+ENV HEDGEROW_DIR=/data SQLITE_TMPDIR=/data
 HEALTHCHECK --interval=30s --timeout=5s --start-period=10s CMD ["/hedgerow", "status", "--ready"]
 ENTRYPOINT ["/hedgerow"]
 CMD ["run"]

@@ -27,18 +27,21 @@ func BenchmarkContainers(b *testing.B) {
 		b.ReportMetric(float64(ask[testnet.Traffic](u, "traffic", "--messages", "2000").Delivered), "delivered")
 
 		nodes := strings.Fields(docker(b, "ps", "--quiet", u.filter(), "--filter=label="+compose.NodeLabel))
-		var charged, resident []float64
+		sizes := map[string][]float64{}
 		for line := range strings.Lines(docker(b, append([]string{"stats", "--no-stream", "--format", "{{.MemUsage}}"}, nodes...)...)) {
-			charged = append(charged, number(b, line, "%fMiB"))
+			sizes["charged"] = append(sizes["charged"], number(b, line, "%fMiB"))
 		}
 		for pid := range strings.FieldsSeq(docker(b, append([]string{"inspect", "--format", "{{.State.Pid}}"}, nodes...)...)) {
-			_, rest, _ := strings.Cut(readFile(b, "/proc/"+pid+"/status"), "VmRSS:")
-			resident = append(resident, number(b, rest, "%f kB")/1024)
+			// Pss counts a page that n processes share as an nth, and Rss counts it whole.
+			for _, measure := range []string{"Pss", "Rss"} {
+				_, rest, _ := strings.Cut(readFile(b, "/proc/"+pid+"/smaps_rollup"), "\n"+measure+":")
+				sizes[measure] = append(sizes[measure], number(b, rest, "%f kB")/1024)
+			}
 		}
-		for name, sizes := range map[string][]float64{"charged": charged, "resident": resident} {
-			slices.Sort(sizes)
-			b.ReportMetric(sizes[len(sizes)/2], name+"-median-MiB")
-			b.ReportMetric(sizes[len(sizes)-1], name+"-max-MiB")
+		for name, all := range sizes {
+			slices.Sort(all)
+			b.ReportMetric(all[len(all)/2], name+"-median-MiB")
+			b.ReportMetric(all[len(all)-1], name+"-max-MiB")
 		}
 
 		b.ReportMetric(ask[deploy.Outcome](u, "kill", "@root").SettleSeconds, "root-loss-s")

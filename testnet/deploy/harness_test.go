@@ -34,12 +34,7 @@ var program = sync.OnceValues(func() (path string, err error) {
 	if binDir, err = os.MkdirTemp("", "hedgerow-test"); err != nil {
 		return "", err
 	}
-	build := exec.Command("go", "build", "-ldflags=-s -w", "-o", binDir, "./cmd/hedgerow")
-	build.Dir = testenv.Root()
-	if said, err := build.CombinedOutput(); err != nil {
-		return "", fmt.Errorf("%w: %s", err, said)
-	}
-	return filepath.Join(binDir, "hedgerow"), nil
+	return testenv.Install(binDir)
 })
 
 // A user has a home of testnets, and takes the one of its name down after the test.

@@ -48,7 +48,7 @@ func (h dockerHost) write() error {
 		if err != nil {
 			return err
 		}
-		if err := program.WriteContext(filepath.Join(h.dir, compose.ImageDir), "hedgerow", p.Label()); err != nil {
+		if err := program.WriteContext(filepath.Join(h.dir, compose.ImageDir), compose.ProgramDir+"/hedgerow", p.Label()); err != nil {
 			return err
 		}
 	}
@@ -93,7 +93,7 @@ func (h dockerHost) startTools(ctx context.Context, p *compose.Project) error {
 	if err := h.createNetwork(ctx, compose.Edge); err != nil {
 		return err
 	}
-	return inBatches(ctx, p.Tools, h.workers(), "", nil, h.start)
+	return inBatches(ctx, p.Tools, 1, "", nil, h.start)
 }
 
 func (h dockerHost) start(ctx context.Context, s compose.Service) error {

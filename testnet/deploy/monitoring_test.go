@@ -25,7 +25,7 @@ func imageOf(t testing.TB, executable string) string {
 	dir, tag := t.TempDir(), fmt.Sprintf("hedgerow-tool-%d-%s", os.Getpid(), filepath.Base(executable))
 	program, err := image.Inspect(executable)
 	if err == nil {
-		err = program.WriteContext(dir, "tool", "net.hedgerow.test="+tag)
+		err = program.WriteContext(dir, "/tool", "net.hedgerow.test="+tag)
 	}
 	if err != nil {
 		t.Fatal(err)

@@ -154,6 +154,8 @@ func (t *Testnet) toolService(tool tool) compose.Service {
 	switch tool.Name {
 	case analyzerTool:
 		s.Networks, s.Publish = []string{compose.Internal}, nil
+		// SQLite spills large sorts to a file, and the image has no /tmp.
+		s.Environment = []string{"SQLITE_TMPDIR=" + data(dir, image.DataDir)}
 		s.Command = []string{
 			"analyzer", "--listen", at.listen(), "--db", path.Join(data(t.archive(), image.DataDir), databaseFile),
 			"--token-file", path.Join(dir, tokenFile), "--read-token-file", path.Join(dir, readTokenFile),

@@ -30,6 +30,9 @@ const (
 // ImageDir is the build context of the node image, within the project's folder.
 const ImageDir = "image"
 
+// ProgramDir holds the program within the built image.
+const ProgramDir = "/app"
+
 // noResolver keeps lookups of stopped nodes from going to the host's name server.
 const noResolver = "127.0.0.1"
 
@@ -125,6 +128,11 @@ func (p *Project) StartCommands(s Service) [][]string {
 		"--network", p.Scoped(s.Networks[0]), "--network-alias", s.Name,
 		"--cap-drop", "ALL", "--security-opt", "no-new-privileges", "--no-healthcheck",
 		"--mount", bindMount(filepath.Join(p.Dir, s.Files.Source), s.Files.Target),
+	}
+	if p.Build && s.Image == p.Name() {
+		// Some storage drivers cache an image's files once for each container. In
+		// a volume, which the first container fills, all share one copy of the code.
+		options = append(options, "--mount", "type=volume,readonly,source="+p.Scoped("program")+",target="+ProgramDir+",volume-label="+p.Label())
 	}
 	for _, label := range p.labels(s) {
 		options = append(options, "--label", label)

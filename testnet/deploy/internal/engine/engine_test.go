@@ -48,10 +48,12 @@ func TestOnlyAnEngineOnThisMachineWillDo(t *testing.T) {
 }
 
 func TestASweepGoesOnUntilNothingIsLeft(t *testing.T) {
-	// The network refuses to go once, as it does while a container is leaving it.
+	// The network refuses to go while the image is there, which must not wait for it.
 	fakeDocker(t, `case "$*" in
 "network ls --quiet --filter label=k=v") [ -e gone ] || echo net1 ;;
-"network rm net1") [ -e refused ] && : >gone || { : >refused; echo "in use" >&2; exit 1; } ;;
+"network rm net1") [ -e untagged ] && : >gone || { echo "in use" >&2; exit 1; } ;;
+"images --quiet --filter label=k=v") [ -e untagged ] || echo image1 ;;
+"rmi --force image1") : >untagged ;;
 esac`)
 	engine, quiet := new(Engine), func(string, int, int) {}
 	if found, err := engine.Sweep(t.Context(), "k=v", quiet); !found || err != nil {

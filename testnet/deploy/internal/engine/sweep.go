@@ -5,9 +5,8 @@ import (
 	"context"
 	"fmt"
 	"slices"
+	"strings"
 	"time"
-
-	"golang.org/x/sync/errgroup"
 )
 
 // A kind is one sort of thing that an engine holds.
@@ -33,8 +32,6 @@ const (
 	// network only some seconds after its last task.
 	sweepPatience = time.Minute
 	sweepInterval = 250 * time.Millisecond
-	sweepBatch    = 16
-	sweepWorkers  = 4
 )
 
 func (e *Engine) labelled(ctx context.Context, k kind, label string) ([]string, error) {
@@ -46,10 +43,9 @@ func (e *Engine) labelled(ctx context.Context, k kind, label string) ([]string, 
 	return slices.Compact(ids), err
 }
 
-// Holds reports whether any service, container, secret or network carries the
-// label, given as KEY=VALUE.
+// Holds reports whether anything but an image carries the label, given as KEY=VALUE.
 func (e *Engine) Holds(ctx context.Context, label string) (bool, error) {
-	for _, k := range kinds[:4] {
+	for _, k := range kinds[:len(kinds)-1] {
 		if ids, err := e.labelled(ctx, k, label); err != nil || len(ids) > 0 {
 			return len(ids) > 0, err
 		}
@@ -73,9 +69,9 @@ func (e *Engine) Sweep(ctx context.Context, label string, progress func(stage st
 				continue
 			}
 			left = cmp.Or(left, k.name)
-			// An image would be taken from under a container that would not go.
-			if refusal == nil {
-				refusal = e.remove(ctx, k, ids, progress)
+			// Volumes and images stay for as long as a container that may use them.
+			if refusal == nil || left == "networks" {
+				refusal = cmp.Or(refusal, e.remove(ctx, k, ids, progress))
 			}
 		}
 		switch {
@@ -83,6 +79,8 @@ func (e *Engine) Sweep(ctx context.Context, label string, progress func(stage st
 			return pass > 0, nil
 		case pass == 0:
 			deadline = time.Now().Add(sweepPatience)
+		case time.Now().After(deadline) && refusal != nil && strings.Contains(refusal.Error(), "active endpoints"):
+			return true, fmt.Errorf("%w; disconnect any container of yours from it, or else restart Docker, which has miscounted, and run down again", refusal)
 		case time.Now().After(deadline):
 			return true, fmt.Errorf("%s labelled %s remain: %w", left, label, cmp.Or(refusal, context.DeadlineExceeded))
 		}
@@ -91,19 +89,17 @@ func (e *Engine) Sweep(ctx context.Context, label string, progress func(stage st
 	}
 }
 
-func (e *Engine) remove(ctx context.Context, k kind, ids []string, progress func(string, int, int)) error {
-	done := 0
-	for round := range slices.Chunk(ids, sweepBatch*sweepWorkers) {
-		progress("removing "+k.name, done, len(ids))
-		var workers errgroup.Group
-		for batch := range slices.Chunk(round, sweepBatch) {
-			workers.Go(func() error { return e.Change(ctx, slices.Concat(k.remove, batch)...) })
+// remove takes one thing at a time. An engine may lose count of a network's
+// containers if many leave at once, and then keeps the network until it restarts.
+func (e *Engine) remove(ctx context.Context, k kind, ids []string, progress func(string, int, int)) (refusal error) {
+	for i, id := range ids {
+		progress("removing "+k.name, i, len(ids))
+		if err := e.Change(ctx, slices.Concat(k.remove, []string{id})...); ctx.Err() != nil {
+			return context.Cause(ctx)
+		} else if refusal == nil {
+			refusal = err
 		}
-		if err := workers.Wait(); err != nil {
-			return err
-		}
-		done += len(round)
 	}
-	progress("removing "+k.name, done, len(ids))
-	return nil
+	progress("removing "+k.name, len(ids), len(ids))
+	return refusal
 }

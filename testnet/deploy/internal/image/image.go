@@ -86,11 +86,11 @@ const dockerfile = `FROM scratch
 LABEL %s
 ADD rootfs.tar /
 USER %d:%[2]d
-ENTRYPOINT ["/%s"]
+ENTRYPOINT ["%s"]
 `
 
 // WriteContext writes a Dockerfile and its files to dir. The image runs the
-// program as /name and carries the label, given as KEY=VALUE.
+// program by the absolute name and carries the label, given as KEY=VALUE.
 func (p *Program) WriteContext(dir, name, label string) error {
 	if err := os.MkdirAll(dir, 0o755); err != nil {
 		return err
@@ -110,7 +110,7 @@ func (p *Program) pack(archive *tar.Writer, name string) error {
 	if err != nil {
 		return err
 	}
-	if err := add(archive, name, p.path); err != nil {
+	if err := add(archive, name[1:], p.path); err != nil {
 		return err
 	}
 	for _, library := range p.libraries {
