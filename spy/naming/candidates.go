@@ -9,6 +9,8 @@ import (
 const (
 	// maxCandidates is how many people are weighed one by one for a place.
 	maxCandidates = 128
+	// fewFriends is how many more may come from the parent.
+	fewFriends = 32
 	// hopeless is how far the logarithm of a candidate's score may lag the best.
 	hopeless = 16
 	// faintStep is the least weight that is followed to friends of friends.
@@ -95,7 +97,28 @@ func (s *solver) candidates(p *place) []chance {
 		}
 	}
 	candidates = slices.DeleteFunc(candidates, func(c chance) bool { return c.value < top-hopeless })
-	return best(candidates, maxCandidates)
+	return s.addParentsFriends(best(candidates, maxCandidates), p.parent)
+}
+
+// addParentsFriends adds the friends of a parent who has few, and is known from
+// an earlier round. If the links to a place's children are hidden, only the
+// parent points to its holder; strangers stand in well enough for a hub's friends.
+func (s *solver) addParentsFriends(candidates []chance, parent *place) []chance {
+	if parent == nil {
+		return candidates
+	}
+	for _, holder := range parent.holders() {
+		friends := s.links.public.Friends(holder.person)
+		if holder.value <= 0.5 || len(friends) > fewFriends {
+			continue
+		}
+		for _, friend := range friends {
+			if !s.known.has[friend] && !slices.ContainsFunc(candidates, func(c chance) bool { return c.person == friend }) {
+				candidates = append(candidates, chance{person: friend})
+			}
+		}
+	}
+	return candidates
 }
 
 // scoreParents adds to the scores of the people within two steps of a child the

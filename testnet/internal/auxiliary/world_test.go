@@ -21,7 +21,7 @@ type setting struct {
 
 // observe returns what the spies know of one tree, and who holds each pseudonym.
 // A decoy's holder is "".
-func (s setting) observe(t testing.TB, g *graph.Graph, seed uint64, number uint8) (knowledge.Tree, []string) {
+func (s setting) observe(t testing.TB, g *graph.Graph, seed uint64) (knowledge.Tree, []string) {
 	t.Helper()
 	spies, err := draw.Spies(g, s.compromised, seed)
 	if err != nil {
@@ -31,7 +31,7 @@ func (s setting) observe(t testing.TB, g *graph.Graph, seed uint64, number uint8
 	if s.leaf {
 		leaves = spies
 	}
-	tree := model.NewTree(model.NewSecrets(g, seed, number), leaves)
+	tree := model.NewTree(model.NewSecrets(g, seed, 0), leaves)
 	tree.GrowFromDrawnRoot()
 	embedding := tree.Embed(s.scheme, s.decoys)
 
@@ -71,8 +71,8 @@ func (s setting) observe(t testing.TB, g *graph.Graph, seed uint64, number uint8
 // score sums up best guesses over several runs.
 type score struct {
 	pseudonyms, named, correct float64
-	// By tenths of confidence: the guesses, the right ones, and the sum of confidences.
-	guesses, right, promised [10]float64
+	// Of all best guesses: the right ones, and the sum of their confidences.
+	right, promised float64
 }
 
 func (s *score) add(tree knowledge.Tree, truth []string) {
@@ -87,16 +87,11 @@ func (s *score) add(tree knowledge.Tree, truth []string) {
 		if guess.Name == truth[i] {
 			hit = 1
 		}
-		tenth := min(9, int(guess.Confidence*10))
-		s.guesses[tenth]++
-		s.right[tenth] += hit
-		s.promised[tenth] += guess.Confidence
+		s.right += hit
+		s.promised += guess.Confidence
 		if _, confident := node.Named(); confident {
 			s.named++
 			s.correct += hit
 		}
 	}
 }
-
-func (s *score) share() float64     { return s.named / s.pseudonyms }
-func (s *score) precision() float64 { return s.correct / s.named }
