@@ -22,6 +22,7 @@ type table struct {
 	typeColumn int       // Gephi's "Directed" or "Undirected"; negative if there is none
 	width      int       // of most rows
 	numeric    bool      // most names are numbers
+	annotated  bool      // the column after the ends holds no names
 	konect     string    // "sym", "asym" or "bip", if the first line says so
 }
 
@@ -72,6 +73,11 @@ func (t *table) trusted() bool { return t.Columns != "" }
 
 func (t *table) hasNumbers(r row) bool {
 	return isNumber(r.field(t.columns[0])) && isNumber(r.field(t.columns[1]))
+}
+
+// startsWithDigit holds for weights, dates and times.
+func startsWithDigit(field string) bool {
+	return strings.IndexAny(strings.TrimLeft(field, "+-."), "0123456789") == 0
 }
 
 func isHashtag(name string) bool {
@@ -184,8 +190,8 @@ func (t *table) checkRow(r row, a, b string) error {
 	case t.numeric || len(r.fields) == 2:
 	case t.heading != nil && len(r.fields) > t.width,
 		r.attributes,
-		t.delimiter == spaces && !isNumber(extra),
-		len(r.fields) > t.width && !isNumber(extra):
+		t.delimiter == spaces && !t.annotated && !startsWithDigit(extra),
+		len(r.fields) > t.width && !startsWithDigit(extra):
 		fault = "has more columns than a link needs, as if a name lacked its quotes"
 	}
 	if fault != "" && r.at == t.start && t.heading == nil {

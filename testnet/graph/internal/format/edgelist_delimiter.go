@@ -124,7 +124,7 @@ func (t *table) chooseDelimiter() (err error) {
 			// Tabs and spaces are mixed.
 		case e > best && (e != splitsWeights || t.delimiter != '\t'):
 			t.delimiter, best, rival = delimiter, e, 0
-		case e == best && e == splitsRows && t.delimiter != '\t':
+		case e == splitsRows && best == splitsRows && t.delimiter != '\t':
 			rival = delimiter
 		}
 	}

@@ -55,6 +55,8 @@ func (t *table) findLayout(s sample) (err error) {
 		return nil
 	}
 	t.start, t.numeric = s[0].at, s.mostly(t.hasNumbers)
+	a, b := t.columns[0], t.columns[1]
+	t.annotated = t.width > b+1 && s.overlap(a, b) && !s.overlap(a, b+1) && !s.overlap(b, b+1)
 	if named || t.trusted() || t.konect != "" {
 		return nil
 	}
