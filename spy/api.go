@@ -3,7 +3,6 @@ package spy
 import (
 	"bytes"
 	"context"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
@@ -104,8 +103,8 @@ func (a *Analyzer) serveHealth(w http.ResponseWriter, _ *http.Request) error {
 	return nil
 }
 
-// Status is an analyzer's knowledge in brief.
-type Status struct {
+// summary is an analyzer's knowledge in brief.
+type summary struct {
 	// Recorded says that no spy has reported since the database was reopened.
 	Recorded bool `json:"recorded"`
 	// Failure is why reports cannot be stored, if they cannot.
@@ -117,7 +116,7 @@ type Status struct {
 
 func (a *Analyzer) serveStatus(w http.ResponseWriter, _ *http.Request) error {
 	f := a.latest.Load()
-	status := Status{Recorded: f.frozen, Spies: f.Summary.Spies, People: f.Summary.People}
+	status := summary{Recorded: f.frozen, Spies: f.Summary.Spies, People: f.Summary.People}
 	for _, tree := range f.Summary.Trees() {
 		status.Trees = append(status.Trees, tree.Counts)
 	}
@@ -218,45 +217,5 @@ func (a *Analyzer) servePicture(w http.ResponseWriter, r *http.Request) error {
 	}
 	w.Header().Set("Content-Type", "application/json")
 	_, _ = w.Write(picture)
-	return nil
-}
-
-// statusError is an error with its HTTP status, on either side of the API.
-type statusError struct {
-	status int
-	error
-}
-
-func statusOf(err error) int {
-	if failure, ok := errors.AsType[statusError](err); ok {
-		return failure.status
-	}
-	switch {
-	case err == nil:
-		return http.StatusOK
-	case errors.Is(err, store.ErrFull):
-		return http.StatusInsufficientStorage
-	}
-	return http.StatusInternalServerError
-}
-
-type errorBody struct {
-	Error string `json:"error"`
-}
-
-func writeError(w http.ResponseWriter, err error) {
-	status := statusOf(err)
-	if status == http.StatusUnauthorized {
-		w.Header().Set("WWW-Authenticate", "Bearer")
-	}
-	w.Header().Set("Content-Type", "application/json")
-	w.WriteHeader(status)
-	_ = json.NewEncoder(w).Encode(errorBody{err.Error()})
-}
-
-// writeJSON has nobody to tell of a failure, and returns nil for handlers to pass on.
-func writeJSON[T any](w http.ResponseWriter, value T) error {
-	w.Header().Set("Content-Type", "application/json")
-	_ = json.NewEncoder(w).Encode(value)
 	return nil
 }

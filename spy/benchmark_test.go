@@ -88,7 +88,7 @@ func BenchmarkAnalyzeMillion(b *testing.B) {
 func BenchmarkSighting(b *testing.B) {
 	s := socialStage(1, 10, 1)
 	s.settle(0, toy.Random)
-	box, target, body, from, to := outbox.New(DefaultBufferBytes), s.target(9, routing.Obfuscated), make([]byte, 1024), peerID(1), peerID(2)
+	box, target, body, from, to := outbox.New(bufferBytes), s.target(9, routing.Obfuscated), make([]byte, 1024), peerID(1), peerID(2)
 	b.ReportAllocs()
 	for i := 1; b.Loop(); i++ {
 		box.AddSighting(0, target, wire.DigestOf(body), from, to)

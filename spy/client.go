@@ -41,12 +41,6 @@ func (c *Client) Knowledge(ctx context.Context) (k *knowledge.Knowledge, err err
 	return k, err
 }
 
-// Status returns the latest analysis in brief, without waiting for a new one.
-func (c *Client) Status(ctx context.Context) (status Status, err error) {
-	err = c.call(ctx, http.MethodGet, "status", nil, into(&status))
-	return status, err
-}
-
 // Sync is Analyzer.Sync.
 func (c *Client) Sync(ctx context.Context) error {
 	return c.call(ctx, http.MethodPost, "sync", nil, nil)

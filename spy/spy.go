@@ -16,11 +16,11 @@ import (
 	"github.com/hedgerow-net/hedgerow/spy/internal/wire"
 )
 
-// Defaults of Config.
-const (
-	DefaultProbeRate   = 200
-	DefaultBufferBytes = 32 << 20
-)
+// DefaultProbeRate is that of Config.
+const DefaultProbeRate = 200
+
+// bufferBytes holds up to half a million sightings while the analyzer is away.
+const bufferBytes = 32 << 20
 
 // Config configures a Spy. Only Analyzer is required.
 type Config struct {
@@ -32,8 +32,6 @@ type Config struct {
 	// friends, at most ProbeRate a second.
 	Probe     bool
 	ProbeRate int
-	// BufferBytes bounds the sightings that wait for the analyzer.
-	BufferBytes int
 	// HTTP makes the requests. The default keeps one connection open.
 	HTTP *http.Client
 	// Logger defaults to none.
@@ -55,8 +53,8 @@ type Spy struct {
 
 // New makes a spy. It sends nothing until Start.
 func New(config Config) (*Spy, error) {
-	if config.ProbeRate < 0 || config.BufferBytes < 0 {
-		return nil, errors.New("a spy's probe rate and buffer cannot be negative")
+	if config.ProbeRate < 0 {
+		return nil, errors.New("a spy's probe rate cannot be negative")
 	}
 	client, err := NewClient(config.Analyzer, config.Token)
 	if err != nil {
@@ -65,7 +63,7 @@ func New(config Config) (*Spy, error) {
 	// The shared transport keeps two idle connections, and a testnet has hundreds of spies.
 	client.HTTP = cmp.Or(config.HTTP, &http.Client{Transport: &http.Transport{Proxy: http.ProxyFromEnvironment}})
 	s := &Spy{config: config, stop: func() {}}
-	s.watcher.outbox = outbox.New(cmp.Or(config.BufferBytes, DefaultBufferBytes))
+	s.watcher.outbox = outbox.New(bufferBytes)
 	s.exporter = newExporter(client, s.watcher.outbox, orDiscard(config.Logger), s.introduce)
 	if config.Probe {
 		s.prober = &prober{exporter: s.exporter, limiter: rate.NewLimiter(rate.Limit(cmp.Or(config.ProbeRate, DefaultProbeRate)), probeBurst)}

@@ -13,6 +13,7 @@ import (
 	"regexp"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/hedgerow-net/hedgerow/spy"
 )
@@ -85,8 +86,8 @@ func TestAnalyzerExplainsBadInput(t *testing.T) {
 	if err := os.WriteFile("words", []byte(strings.Repeat("two words\n", 20)), 0o600); err != nil {
 		t.Fatal(err)
 	}
-	stopped, stop := context.WithCancel(t.Context())
-	stop() // so that a command that is wrongly accepted does not serve
+	ctx, stop := context.WithTimeout(t.Context(), time.Minute) // ends a command that is wrongly accepted
+	defer stop()
 	for args, want := range map[string]string{
 		"--listen :0":                        "--token-file",
 		"--listen 7480":                      "like 127.0.0.1:7480",
@@ -107,7 +108,7 @@ func TestAnalyzerExplainsBadInput(t *testing.T) {
 		if words[0] != "export" {
 			words = append([]string{"--listen", "127.0.0.1:0"}, words...)
 		}
-		if err := runAnalyzerCommand(stopped, io.Discard, words...); err == nil || !strings.Contains(err.Error(), want) {
+		if err := runAnalyzerCommand(ctx, io.Discard, words...); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%s: got %v, want %q", args, err, want)
 		}
 	}

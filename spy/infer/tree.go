@@ -107,10 +107,7 @@ func (t *Tree) intern(c embed.Coordinate) int32 {
 	return at
 }
 
-// Size is the number of places that the coordinates imply, whoever holds them.
-func (t *Tree) Size() int { return t.size }
-
-// Growth is how much adding c would raise Size. One forged index can imply
+// Growth is how many more places adding c would imply. One forged index can imply
 // billions of siblings, so ask before adding what a stranger wrote.
 func (t *Tree) Growth(c embed.Coordinate) int {
 	if _, known := t.index[c]; known {

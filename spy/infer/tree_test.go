@@ -90,11 +90,11 @@ func checkRandomTree(t *testing.T, tree *Tree, rng *rand.Rand, element toy.Schem
 	for range rng.IntN(12) {
 		c := randomCoordinate(rng, element, 4, 4)
 		source := []Source{Compromised, Spy, Target}[rng.IntN(3)]
-		size := tree.Size() + tree.Growth(c)
+		size := tree.size + tree.Growth(c)
 		tree.Add(c, source)
 		imply(all, c)
-		if size != len(all) || tree.Size() != len(all) {
-			t.Fatalf("size is %d, foreseen as %d, want %d", tree.Size(), size, len(all))
+		if size != len(all) || tree.size != len(all) {
+			t.Fatalf("size is %d, foreseen as %d, want %d", tree.size, size, len(all))
 		}
 		if source == Compromised {
 			imply(announced, c)

@@ -37,7 +37,7 @@ function describe(node, { opened, hasTruth, onJump, onClose }) {
 
 function describeGuess({ name, confidence }) {
   return element("div", { className: "guess" },
-    element("span", {}, name), element("progress", { value: confidence }), element("span", {}, `${Math.floor(100 * confidence)}%`));
+    element("span", {}, name), element("progress", { value: confidence }), element("span", {}, confidence < 0.01 ? "<1%" : `${Math.floor(100 * confidence)}%`));
 }
 
 function describeLink(node, link, open, onJump) {
