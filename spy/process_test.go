@@ -31,10 +31,7 @@ func startProcess(t *testing.T, binary, db, listen string) (address string, kill
 }
 
 func TestIntegrationKilledAnalyzerEndsInTheSameKnowledge(t *testing.T) {
-	binary := filepath.Join(t.TempDir(), "hedgerow")
-	if output, err := exec.Command("go", "build", "-o", binary, filepath.Join(testenv.Root(), "cmd", "hedgerow")).CombinedOutput(); err != nil {
-		t.Fatalf("%v: %s", err, output)
-	}
+	binary := must(testenv.Install(t.TempDir()))(t)
 	run := func(disturbed bool) *knowledge.Knowledge {
 		db := filepath.Join(t.TempDir(), "run.db")
 		address, kill := startProcess(t, binary, db, "127.0.0.1:0")

@@ -26,6 +26,8 @@ const (
 	schemaVersion = 1
 	// applicationID, "Hdgr", tells our files from other SQLite databases.
 	applicationID = 0x48646772
+	// sharedOptions keep sorting in memory, since a container may have no temporary folder.
+	sharedOptions = "_pragma=busy_timeout(10000)&_pragma=temp_store(memory)"
 )
 
 // ErrFull means that the disk has no room. What was stored before is intact.
@@ -46,7 +48,7 @@ func Open(path string) (*Store, error) {
 	var err error
 	if path == "" {
 		s.name = "the database in memory"
-		if s.db, err = sql.Open("sqlite", ":memory:"); err == nil {
+		if s.db, err = sql.Open("sqlite", ":memory:?"+sharedOptions); err == nil {
 			s.db.SetMaxOpenConns(1)
 		}
 	} else if err = s.claim(path); err == nil {
@@ -107,7 +109,7 @@ func openFile(path, options string) (*sql.DB, error) {
 	if err != nil {
 		return nil, err
 	}
-	name := url.URL{Scheme: "file", Path: "/" + strings.TrimPrefix(filepath.ToSlash(path), "/"), RawQuery: "_pragma=busy_timeout(10000)&" + options}
+	name := url.URL{Scheme: "file", Path: "/" + strings.TrimPrefix(filepath.ToSlash(path), "/"), RawQuery: sharedOptions + "&" + options}
 	return sql.Open("sqlite", name.String())
 }
 

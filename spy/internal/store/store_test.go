@@ -120,3 +120,12 @@ func TestOneWriterAtATime(t *testing.T) {
 	_ = first.Close()
 	open(t, path)
 }
+
+func TestNoTemporaryFolderIsNeeded(t *testing.T) {
+	const inMemory = "2"
+	for _, path := range []string{"", filepath.Join(t.TempDir(), "run.db")} {
+		if got := queryText(t, open(t, path), `PRAGMA temp_store`); got != inMemory {
+			t.Errorf("%q: temp_store is %s", path, got)
+		}
+	}
+}
