@@ -3,6 +3,7 @@ package format
 import (
 	"cmp"
 	"errors"
+	"fmt"
 	"strings"
 )
 
@@ -18,7 +19,8 @@ func parseAdjacencyList(d *document) error {
 	if d.Format == "" && isMultiline(rows) {
 		return errors.New("this looks like networkx's multiline adjacency list; export an edge list, or give --format adjlist if each line lists a node's friends")
 	}
-	for rows.scan() {
+	lines := 0
+	for ; rows.scan(); lines++ {
 		name := tidy(strings.TrimSuffix(rows.fields[0], ":"))
 		if name == "" {
 			return d.errorAt(rows.at, "the line starts with no name")
@@ -32,6 +34,9 @@ func parseAdjacencyList(d *document) error {
 	}
 	if rows.unclosed {
 		return d.unclosedQuote(rows.at)
+	}
+	if d.Format == "" && lines != len(index.names) {
+		return fmt.Errorf("networkx writes a line for each node, and this adjacency list has %d for %d; if names have spaces export GraphML, or else give --format adjlist", lines, len(index.names))
 	}
 	d.parsed.Names = index.names
 	return nil

@@ -142,6 +142,7 @@ const networkxBanner = "#script.py\n# GMT Mon Jan  1 00:00:00 2024\n# \n"
 var adjacencyLists = []example{
 	{name: "on request", text: "a: b c\nb: c\nd:\n", options: Options{Format: "adjlist"}, want: "a>b | a>c | b>c | d"},
 	{name: "networkx", text: networkxBanner + "0 1 2\n1\n2\n", want: "0>1 | 0>2"},
+	{name: "names with spaces", text: networkxBanner + "Ann Lee Bob\nBob\n", err: "spaces"},
 	{name: "multiline", text: networkxBanner + "0 1\n1 {}\n1 0\n", err: "multiline"},
 }
 
