@@ -10,8 +10,12 @@ import (
 	"github.com/hedgerow-net/hedgerow/testnet/internal/parallel"
 )
 
-// outageWorkers is high because a message that is lost waits seconds for its sender to give up.
-const outageWorkers = 1024
+// A lost message waits seconds for its sender to give up, so in an outage many
+// are under way at once. They are paced, or the machine's load would lose more.
+const (
+	outageWorkers = 1024
+	outageRate    = 100
+)
 
 // Run starts a testnet, lets it settle, sends messages, scores the analyzer and
 // stops everything. The score's SettleSeconds count from the start of the first node.
@@ -37,7 +41,7 @@ func Run(ctx context.Context, runner Runner, plan *Plan, messages int, progress 
 	}
 	workers := parallel.Workers
 	if plan.Fail > 0 {
-		workers = outageWorkers
+		workers, mail.Rate = outageWorkers, outageRate
 	}
 	if plan.crashes() {
 		if err := crash(ctx, network); err != nil {

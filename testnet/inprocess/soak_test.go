@@ -37,6 +37,7 @@ type soak struct {
 	acknowledged []atomic.Bool
 	shown        []atomic.Int32
 	remedies     map[int][]func() // by tick
+	sent, faults int
 }
 
 // TestIntegrationSoak relies on TestMain to find leaked goroutines.
@@ -60,8 +61,8 @@ func TestIntegrationSoak(t *testing.T) {
 	for n := range graph.Node(nodes) {
 		readers.Go(func() { s.read(reading, n) })
 	}
-	writer.Go(s.write)
-	heap := s.disturb(int(length / faultInterval))
+	writer.Go(func() { s.write(time.Now().Add(length)) })
+	heap := s.disturb(length)
 	writer.Wait()
 	testenv.Wait(t, "every inbox is read", func() bool {
 		for n := range s.members {
@@ -99,12 +100,14 @@ func (s *soak) read(ctx context.Context, n graph.Node) {
 	}
 }
 
-func (s *soak) write() {
+func (s *soak) write(end time.Time) {
 	var sending sync.WaitGroup
 	random, pace := rand.New(rand.NewPCG(2, 2)), time.NewTicker(messageInterval)
 	defer pace.Stop()
 	for number := range s.acknowledged {
-		<-pace.C
+		if (<-pace.C).After(end) {
+			break
+		}
 		// Most people write to a few others, as here.
 		from := random.IntN(len(s.members))
 		sender, err := s.Node(graph.Node(from))
@@ -117,27 +120,30 @@ func (s *soak) write() {
 		}
 		payload := make([]byte, 4<<random.IntN(15))
 		binary.BigEndian.PutUint32(payload, uint32(number))
+		s.sent++
 		sending.Go(func() { s.acknowledged[number].Store(sender.Send(s.t.Context(), address, payload) == nil) })
 	}
 	sending.Wait()
 }
 
-// disturb causes one fault each tick, undoes them all, and returns samples of the heap.
-func (s *soak) disturb(ticks int) (heap []uint64) {
-	pace := time.NewTicker(faultInterval)
+// disturb causes one fault each tick until the end, undoes them all, and returns
+// samples of the heap. A busy machine drops ticks, so the clock decides the end.
+func (s *soak) disturb(length time.Duration) (heap []uint64) {
+	began, pace := time.Now(), time.NewTicker(faultInterval)
 	defer pace.Stop()
-	for tick := 0; tick < ticks || len(s.remedies) > 0; tick++ {
+	for tick := 0; len(heap) < memorySamples || len(s.remedies) > 0; tick++ {
 		<-pace.C
 		for _, remedy := range s.remedies[tick] {
 			remedy()
 		}
 		delete(s.remedies, tick)
-		if tick >= ticks {
+		if len(heap) == memorySamples {
 			continue
 		}
 		due := tick + 1 + s.random.IntN(20)
 		s.remedies[due] = append(s.remedies[due], s.fault(tick))
-		if (tick+1)%(ticks/memorySamples) == 0 {
+		s.faults++
+		for len(heap) < min(memorySamples, int(memorySamples*time.Since(began)/length)) {
 			var stats runtime.MemStats
 			runtime.GC()
 			runtime.ReadMemStats(&stats)
@@ -181,7 +187,7 @@ func (s *soak) audit() {
 			s.t.Errorf("message %d was shown %d times", number, shown)
 		}
 	}
-	s.t.Logf("%d of %d messages were acknowledged amid the faults", acknowledged, len(s.shown))
+	s.t.Logf("%d of %d messages were acknowledged amid %d faults", acknowledged, s.sent, s.faults)
 	if acknowledged == 0 {
 		s.t.Error("the soak proved nothing")
 	}
