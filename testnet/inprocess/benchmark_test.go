@@ -25,9 +25,9 @@ func BenchmarkRun(b *testing.B) {
 
 // BenchmarkCost reports what parallel trees and decoys add to a settled node.
 func BenchmarkCost(b *testing.B) {
-	const nodes = 1000
+	const nodes = 300
 	g := generate(b, graph.Recipe{Nodes: nodes})
-	for _, settings := range []testnet.Settings{{Trees: 1}, {Trees: 2}, {Trees: 3}, {Trees: 5}, {Trees: 1, Decoys: 4}, {Trees: 1, Decoys: 64}} {
+	for _, settings := range []testnet.Settings{{Trees: 1}, {Trees: 2}, {Trees: 3}, {Trees: 5}, {Trees: 1, Decoys: 4}} {
 		b.Run(fmt.Sprintf("trees=%d,decoys=%d", settings.Trees, settings.Decoys), func(b *testing.B) {
 			settings.Scheme = embed.Enumerated
 			plan := newPlan(b, g, testnet.Options{Settings: settings})
