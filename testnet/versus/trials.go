@@ -22,6 +22,8 @@ const (
 	smallNodes = 200
 	// restTime lets the last announcements die down before anything is measured at rest.
 	restTime = 3 * time.Second
+	// idleRest also outlasts the retries with which a node that moved tells its correspondents.
+	idleRest = 10 * time.Second
 )
 
 // settled is a network whose pairs all deliver.
@@ -82,7 +84,7 @@ func smallTrial(c contender, o options) (figures, error) {
 	if err != nil {
 		return nil, err
 	}
-	time.Sleep(restTime)
+	time.Sleep(idleRest)
 	bytes, cpu := bytesReceived(), cpuTime()
 	time.Sleep(o.idle)
 	bytes, cpu = bytesReceived()-bytes, cpuTime()-cpu
