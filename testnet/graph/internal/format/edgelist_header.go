@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"regexp"
 	"slices"
+	"strconv"
 	"strings"
 	"unicode"
 )
@@ -156,6 +157,10 @@ func (t *table) isHeader(r row, below sample) (bool, error) {
 		return false, nil
 	}
 	if t.numeric {
+		// Too many lists begin with the link 0,1 to refuse them.
+		if r.at == 0 && t.delimiter != spaces && r.numbersColumns() {
+			t.note("line 1 (%s) was read as a link; if it numbers a data frame's columns, give --header yes", t.quoteLine(r.at))
+		}
 		return t.isSizeLine(r)
 	}
 	a, b := r.field(t.columns[0]), r.field(t.columns[1])
@@ -179,6 +184,16 @@ func (t *table) isHeader(r row, below sample) (bool, error) {
 	}
 	t.note("line %d: %s; it was read as a link, which --header yes changes", t.lineNumber(r.at), doubt)
 	return false, nil
+}
+
+// numbersColumns reports whether the row reads 0, 1 and so on.
+func (r row) numbersColumns() bool {
+	for column, field := range r.fields {
+		if field != strconv.Itoa(column) {
+			return false
+		}
+	}
+	return true
 }
 
 // isSizeLine recognises "nodes links" and Matrix Market's "nodes nodes links"

@@ -135,8 +135,7 @@ func (s sample) countsRows(column int) bool {
 // numbersRows reports whether a column is an index before two of names. The
 // first column of a weighted path or ring counts up as well.
 func (s sample) numbersRows(column int) bool {
-	const enough = 5 // rows to make a pattern more than chance
-	return len(s) >= enough && s.countsRows(column) && s.mostly(func(r row) bool {
+	return len(s) > 1 && s.countsRows(column) && s.mostly(func(r row) bool {
 		ends := wholeNumbers([]string{r.field(column), r.field(column + 1), r.field(column + 2)})
 		if ends == nil {
 			return !isNumber(r.field(column+1)) && !isNumber(r.field(column+2))
@@ -148,11 +147,12 @@ func (s sample) numbersRows(column int) bool {
 // checkColumns refuses tables whose first two columns, which nothing names, are
 // unlikely to be the ends of links.
 func (t *table) checkColumns(s sample) error {
+	const pattern = 5 // rows that make a count more than chance
 	a, b := t.columns[0], t.columns[1]
 	remedy := fmt.Sprintf("give the columns of a link's ends, such as --columns %d,%d", a+1, b+1)
 	switch first := s[0]; {
 	case s.isMatrix(t.width, t.heading != nil):
-		return errors.New("this looks like an adjacency matrix; export a list of links or Matrix Market, or else " + remedy)
+		return fmt.Errorf("%w, or else %s", errMatrix, remedy)
 	case len(t.heading) > 1 && heading(t.heading[0]) == "id" && slices.Contains([]string{"label", "name"}, heading(t.heading[1])):
 		return errors.New("this looks like a table of nodes; use the table of links, or else " + remedy)
 	case len(t.heading) > b && slices.ContainsFunc(t.heading[a:b+1], func(field string) bool { return measureNoun.MatchString(heading(field)) }):
@@ -160,7 +160,7 @@ func (t *table) checkColumns(s sample) error {
 	case strings.IndexAny(first.field(a), "([") == 0 && !strings.ContainsAny(first.field(a), ")]"):
 		return t.errorAt(first.at, "%s has brackets around or within its names; remove them, or quote the names", t.quoteLine(first.at))
 	case t.width <= b+1:
-	case s.numbersRows(a):
+	case len(s) >= pattern && s.numbersRows(a):
 		return fmt.Errorf("column %d seems to number the rows; %s or --columns %d,%d", a+1, remedy, a+2, b+2)
 	case !s.overlap(a, b) && s.mostly(func(r row) bool {
 		return isNumber(r.field(b+1)) == isNumber(r.field(a)) && isNumber(r.field(b)) != isNumber(r.field(a))
@@ -169,9 +169,13 @@ func (t *table) checkColumns(s sample) error {
 		return fmt.Errorf("column %d is unlike column %d, and column %d is like it; %s or --columns %[2]d,%[3]d", b+1, a+1, b+2, remedy)
 	case !t.numeric && !s.overlap(a, b) && s.overlap(b, b+1):
 		return fmt.Errorf("columns %d and %d share names, and column %d has none of them; %s or --columns %[1]d,%[2]d", b+1, b+2, a+1, remedy)
+	case s.numbersRows(a):
+		t.note("column %d was read as one end of the links; if it numbers the rows, give --columns %d,%d", a+1, a+2, b+2)
 	}
 	return nil
 }
+
+var errMatrix = errors.New("this looks like an adjacency matrix; export a list of links or Matrix Market")
 
 // isMatrix reports whether the rows are a square of numbers, perhaps after a
 // column of names, with as many zeros as a social graph has.

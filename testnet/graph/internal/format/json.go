@@ -125,6 +125,9 @@ func (g *jsonGraph) readList(value json.RawMessage) error {
 	if err := json.Unmarshal(value, &items); err != nil {
 		return err
 	}
+	if len(items) == 3 && isJSONMatrix(value) { // its rows would pass for weighted links
+		return errMatrix
+	}
 	for _, item := range items {
 		if item.Data != nil && item.Source == "" && item.Target == "" {
 			g.Nodes = append(g.Nodes, item)
@@ -133,6 +136,20 @@ func (g *jsonGraph) readList(value json.RawMessage) error {
 		}
 	}
 	return nil
+}
+
+// isJSONMatrix reports whether a list is a square of numbers with zeros on its diagonal.
+func isJSONMatrix(list json.RawMessage) bool {
+	var rows [][]float64
+	if json.Unmarshal(list, &rows) != nil {
+		return false
+	}
+	for i, row := range rows {
+		if len(row) != len(rows) || row[i] != 0 {
+			return false
+		}
+	}
+	return true
 }
 
 func (g *jsonGraph) declare(d *declarations) error {

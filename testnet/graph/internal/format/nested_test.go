@@ -90,6 +90,8 @@ var jsonFiles = []example{
 	{name: "pairs", text: "// note\n[[1,2],[2,3,{}]]", want: numbers},
 	{name: "a link on each line", text: `{"source":1,"target":2}` + "\n" + `{"source":2,"target":3}`, want: numbers},
 	{name: "matrix", text: `[[0,1,1,1],[1,0,0,0],[1,0,0,0],[1,0,0,0]]`, err: "link 1 of 4"},
+	{name: "matrix of three", text: `[[0,1,1],[1,0,0],[1,0,0]]`, err: "adjacency matrix"},
+	{name: "three weighted links", text: `[[0,1,1],[1,2,1],[2,0,1]]`, want: "0>1 | 1>2 | 2>0"},
 	{name: "unknown node", text: `{"nodes":["a"],"links":[{"source":"a","target":"b"}]}`, err: `"b"`},
 	{name: "no target", text: `{"links":[[1,2],{"source":1,"target":null}]}`, err: "link 2 of 2"},
 	{name: "other JSON", text: `{"a":[1]}`, err: "not node-link"},
