@@ -31,14 +31,16 @@ type conversation struct {
 	useLearned     bool
 	tree           int // in which the other end was last heard
 
-	talkedAt  time.Time
-	knownFrom *Places // where this node stood when it got the newer address
-	telling   bool    // of a move
+	talkedAt   time.Time
+	knownFrom  *Places // where this node stood when it got the newer address
+	telling    bool    // of a move
+	unanswered int     // moves told since the other end was last heard or written to
 }
 
 func (c *conversation) give(address routing.Address) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
+	c.unanswered = 0
 	if !address.Equal(c.given) {
 		c.given, c.useLearned, c.knownFrom = address, false, c.endpoint.places.Load()
 	}
@@ -48,6 +50,7 @@ func (c *conversation) give(address routing.Address) {
 func (c *conversation) hear(a *arrival, newest bool) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
+	c.unanswered = 0
 	if newest || len(c.learned.Targets) == 0 {
 		c.learned, c.useLearned, c.tree = a.from, true, a.tree
 		c.knownFrom = c.endpoint.places.Load()
@@ -94,8 +97,9 @@ func indexOfTree(targets []routing.TreeTarget, tree int) int {
 
 // send seals the joined header and data and hands them to the node.
 func (c *conversation) send(to routing.TreeTarget, k kind, header, data []byte) (Pacer, error) {
-	const ordinaryOverhead = 1 << 10
-	buffer := pool.Get(len(data) + ordinaryOverhead)
+	// A packet holds its own target, and the reply address has one for each tree.
+	const roomForTarget = 512
+	buffer := pool.Get(len(data) + roomForTarget*(1+len(*c.endpoint.places.Load())))
 	defer pool.Put(buffer)
 	packet, err := c.seal(buffer, to, k, header, data)
 	if err != nil {
@@ -113,6 +117,9 @@ func (c *conversation) seal(buffer []byte, to routing.TreeTarget, k kind, header
 	reply, now := c.reply, time.Now()
 	if k.isTalk() {
 		c.talkedAt = now
+	}
+	if now.Sub(c.replySentAt) >= sessionIdle {
+		c.replyUses = 0 // the other end may have ended the session, and lost the address with it
 	}
 	c.replyUses++
 	if k == kindProbe || k == kindDatagram && c.replyUses > replyFirst && c.replyUses%replyEvery != 0 && now.Sub(c.replySentAt) < replyPause {

@@ -185,6 +185,14 @@ func (e *Endpoint) conversationOf(keys keyPair, key routing.PrivateKey) *convers
 	return c
 }
 
+func (e *Endpoint) forget(c *conversation) {
+	e.mu.Lock()
+	defer e.mu.Unlock()
+	if current, _ := e.conversations.Peek(c.keyPair); current == c {
+		e.conversations.Remove(c.keyPair)
+	}
+}
+
 // Probe seals a packet that its recipient ignores, for each target of the address.
 func (e *Endpoint) Probe(to routing.Address) ([]routing.Packet, error) {
 	c, err := e.conversationTo(to)

@@ -31,15 +31,22 @@ func (e *Endpoint) tellOfMove() {
 	}
 }
 
-// tell pings until the other end has the latest address, or is given up on.
+// tell pings until the other end has the latest address, or is given up on. One
+// that misses move after move is forgotten, or each would cost more than the last.
 func (e *Endpoint) tell(c *conversation) {
 	for {
 		places := e.places.Load()
 		_, err := e.ping(e.ctx, c)
 		c.mu.Lock()
 		c.telling = err == nil && places != e.places.Load()
-		again := c.telling
+		if err != nil {
+			c.unanswered++
+		}
+		again, gone := c.telling, c.unanswered >= maxUnanswered
 		c.mu.Unlock()
+		if gone {
+			e.forget(c)
+		}
 		if !again {
 			return
 		}

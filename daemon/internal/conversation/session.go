@@ -5,6 +5,7 @@ import (
 	"crypto/hmac"
 	"errors"
 	"sync"
+	"time"
 
 	"github.com/hedgerow-net/hedgerow/routing"
 )
@@ -23,6 +24,8 @@ var (
 type session struct {
 	local routing.KeyID
 	key   routing.PrivateKey
+
+	usedAt time.Time // under the endpoint's mutex
 
 	mu     sync.Mutex
 	opener *routing.Opener
@@ -82,6 +85,9 @@ func (e *Endpoint) Deliver(packet routing.Packet, local routing.KeyID, mayBegin 
 func (e *Endpoint) open(packet routing.Packet, local routing.KeyID, mayBegin func() bool) (arrival, error) {
 	e.mu.Lock()
 	s, known := e.sessions.Get(packet.Session())
+	if known {
+		s.usedAt = time.Now()
+	}
 	e.mu.Unlock()
 	if !known {
 		if !mayBegin() {
@@ -122,9 +128,21 @@ func (e *Endpoint) begin(packet routing.Packet, local routing.KeyID) (*session, 
 	if spent, ended := e.tombstones.Peek(id); ended {
 		opener.Spend(spent)
 	}
-	s := &session{local: local, key: key, opener: opener}
+	e.endIdleSessions()
+	s := &session{local: local, key: key, opener: opener, usedAt: time.Now()}
 	e.sessions.Add(id, s)
 	return s, nil
+}
+
+// endIdleSessions leaves only their tombstones. A later packet begins one again.
+func (e *Endpoint) endIdleSessions() {
+	for {
+		_, oldest, found := e.sessions.GetOldest()
+		if !found || time.Since(oldest.usedAt) < sessionIdle {
+			return
+		}
+		e.sessions.RemoveOldest()
+	}
 }
 
 // open also reports whether no later packet of the session has been opened.

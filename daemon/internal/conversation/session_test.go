@@ -4,6 +4,8 @@ import (
 	"bytes"
 	"errors"
 	"testing"
+	"testing/synctest"
+	"time"
 
 	"github.com/hedgerow-net/hedgerow/routing"
 )
@@ -51,6 +53,36 @@ func TestEndlessSessionsAreBoundedAndOpenNoReplay(t *testing.T) {
 	if err := bob.take(alice.packetTo(to, kindDatagram, nil, nil)); err != nil {
 		t.Errorf("the session's next packet: %v", err)
 	}
+}
+
+func TestAnIdleSessionIsFreedAndGoesOnWithoutReplay(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		alice, bob, carol, dave := newParty(t, 'a'), newParty(t, 'b'), newParty(t, 'c'), newParty(t, 'd')
+		to := bob.address()
+		var recorded routing.Packet
+		for range replyFirst {
+			recorded = alice.packetTo(to, kindDatagram, nil, nil)
+			must(0, bob.take(recorded))
+			must(bob.ReceiveDatagram(t.Context()))
+		}
+		for range 3 {
+			must(0, bob.take(carol.packetTo(to, kindProbe, nil, nil)))
+			time.Sleep(sessionIdle / 2)
+		}
+		must(0, bob.take(dave.packetTo(to, kindProbe, nil, nil)))
+		if bob.sessions.Len() != 2 || bob.sessions.Contains(recorded.Session()) {
+			t.Fatalf("%d sessions, want Carol's and Dave's", bob.sessions.Len())
+		}
+
+		if err := bob.take(recorded); !errors.Is(err, routing.ErrReplay) {
+			t.Errorf("the replay: %v", err)
+		}
+		alice.packetTo(to, kindDatagram, nil, nil) // lost on the way
+		must(0, bob.take(alice.packetTo(to, kindDatagram, nil, nil)))
+		if d := must(bob.ReceiveDatagram(t.Context())); len(d.From.Targets) == 0 {
+			t.Error("the datagram after the pause has no reply address")
+		}
+	})
 }
 
 // The fuzzer holds the address, so it speaks from under the seal.

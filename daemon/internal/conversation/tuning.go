@@ -44,6 +44,8 @@ const (
 
 	maxConversations = 4096
 	maxSessions      = 4096
+	// sessionIdle is when a silent session's cipher and replay window may be freed.
+	sessionIdle = time.Minute
 	// maxTombstones is how many ended sessions still cannot be replayed.
 	maxTombstones = 8 * maxSessions
 
@@ -52,6 +54,8 @@ const (
 	moveDelay  = 100 * time.Millisecond
 	recentTalk = 24 * time.Hour
 	maxTold    = 256
+	// maxUnanswered is how many moves in a row a correspondent may fail to confirm.
+	maxUnanswered = 3
 
 	// logInterval spaces the complaints about a disk that cannot be written.
 	logInterval = 10 * time.Second
