@@ -80,7 +80,7 @@ class Panel {
       ["compromised", "Compromised", counts.compromised, "The spies’ friends, known by name"],
       ["pseudonym", "Pseudonyms", counts.pseudonyms_all, `Known by place alone; ${formatNumber(counts.pseudonyms)} from friends’ coordinates`],
       weak > 0 && ["weak", "of them weak", weak, "Implied only by packets’ plain targets"],
-      counts.named > 0 && ["named", "of them named", counts.named, "Matched to a public graph, at 90% or more"],
+      counts.named > 0 && ["named", "Pseudonyms named", counts.named, "Matched to a public graph, at 90% or more"],
       truth && ["hidden", "Still hidden", hidden, "The truth, which the analyzer never has"],
       ["shortcut", "Shortcuts proved", counts.shortcuts_proved, `Links outside the tree, from ${counted(counts.traces, "packet trace")}`],
       ["absent", "Absences proved", counts.absences_proved, "Pairs that cannot be friends; not drawn"],
