@@ -26,7 +26,7 @@ var soakFor = flag.Duration("soak", 0, "run the full soak, with 300 nodes, for t
 const (
 	faultInterval   = 250 * time.Millisecond
 	messageInterval = 20 * time.Millisecond
-	memorySamples   = 10
+	memorySamples   = 40
 )
 
 // soak is a network under faults, and a ledger of every message by number.
@@ -76,12 +76,21 @@ func TestIntegrationSoak(t *testing.T) {
 	readers.Wait()
 
 	s.audit()
-	t.Logf("live heap in MiB: %v", heap)
+	quarters := quarterMedians(heap)
+	t.Logf("live heap in MiB: a median of %v in the four quarters, and at most %d", quarters, slices.Max(heap))
 	exercise(t, s.Network, 1000)
 	// The short form ends before the caches have filled.
-	if middle := slices.Max(heap[:len(heap)/2+1]); *soakFor > 0 && heap[len(heap)-1] > middle+middle/10 {
-		t.Error("the heap grew by more than a tenth in the second half")
+	if *soakFor > 0 && quarters[3] > quarters[2]+quarters[2]/10 {
+		t.Error("the heap grew by more than a tenth from the third quarter to the last")
 	}
+}
+
+// quarterMedians looks past the bursts of packets that follow a change of root.
+func quarterMedians(samples []uint64) (medians []uint64) {
+	for quarter := range slices.Chunk(samples, len(samples)/4) {
+		medians = append(medians, slices.Sorted(slices.Values(quarter))[len(quarter)/2])
+	}
+	return medians
 }
 
 func (s *soak) read(ctx context.Context, n graph.Node) {
