@@ -168,7 +168,11 @@ func (t *table) remedy() string {
 }
 
 func (t *table) lacksName(at int) error {
-	return t.errorAt(at, "a link needs two names, and %s lacks one; correct or remove the line, or see --delimiter, --columns and --format", t.quoteLine(at))
+	flags := "see --delimiter, --columns and --format"
+	if at == t.start && t.heading == nil {
+		flags = fmt.Sprintf("give --skip-lines %d if it is a count or a title", t.lineNumber(at))
+	}
+	return t.errorAt(at, "a link needs two names, and %s lacks one; correct or remove the line, or %s", t.quoteLine(at), flags)
 }
 
 func (t *table) checkRow(r row, a, b string) error {

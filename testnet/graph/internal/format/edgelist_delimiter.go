@@ -47,15 +47,29 @@ func (s sample) width() (width int) {
 	return width
 }
 
+func (s sample) values(column int) map[string]bool {
+	values := map[string]bool{}
+	for _, r := range s {
+		values[r.field(column)] = true
+	}
+	delete(values, "")
+	return values
+}
+
+// likeness is the share of two columns' values that stand in both.
+func (s sample) likeness(a, b int) float64 {
+	one, other, both := s.values(a), s.values(b), 0
+	for value := range one {
+		if other[value] {
+			both++
+		}
+	}
+	return float64(both) / float64(max(1, len(one)+len(other)-both))
+}
+
 // overlap reports whether some name stands in both columns, as in any graph
 // that is not bipartite.
-func (s sample) overlap(a, b int) bool {
-	names := map[string]bool{}
-	for _, r := range s {
-		names[r.field(a)] = r.field(a) != ""
-	}
-	return slices.ContainsFunc(s, func(r row) bool { return names[r.field(b)] })
-}
+func (s sample) overlap(a, b int) bool { return s.likeness(a, b) > 0 }
 
 // givenDelimiter returns the user's choice, or zero.
 func (d *document) givenDelimiter() (byte, error) {

@@ -176,6 +176,9 @@ func (t *table) isHeader(r row, below sample) (bool, error) {
 	if headerNoun.MatchString(heading(a)) && headerNoun.MatchString(heading(b)) || a == "0" && b == "1" {
 		return true, nil
 	}
+	if stem, first := strings.CutSuffix(a, "1"); first && b == stem+"2" && !t.namesNodes(r, t.columns, below) {
+		return true, nil
+	}
 	// Two people who know nobody else are as likely as a header in a short list.
 	const short = 20
 	doubt := fmt.Sprintf("%s may be a header, or a link between two nodes that have no other", t.quoteLine(r.at))
