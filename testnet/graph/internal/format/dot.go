@@ -40,6 +40,9 @@ func parseDOT(d *document) error {
 	}
 	file, err := dot.ParseString(source + "\n")
 	if err != nil {
+		file, err = dot.ParseString(plainDOT(source) + "\n")
+	}
+	if err != nil {
 		if place := dotErrorPlace.FindStringSubmatch(err.Error()); place != nil {
 			line, _ := strconv.Atoi(place[1])
 			return fmt.Errorf("line %d: this is not valid DOT; look for a missing brace, or a name that needs quotes", min(d.lineNumber(d.start)+line-1, d.lineNumber(len(d.text)-1)))

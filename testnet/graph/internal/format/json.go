@@ -19,6 +19,7 @@ type jsonGraph struct {
 	Links, Edges    []jsonItem
 	Adjacency       [][]jsonItem
 	Graph, Elements json.RawMessage
+	Graphs          []json.RawMessage
 }
 
 func parseJSON(d *document) error {
@@ -112,10 +113,16 @@ func (g *jsonGraph) read(value json.RawMessage) error {
 	if inner == nil {
 		inner = g.Graph
 	}
+	if inner == nil && len(g.Graphs) == 1 {
+		inner = g.Graphs[0]
+	}
+	if len(g.Graphs) > 1 {
+		return fmt.Errorf("the JSON holds %d graphs; keep one of them", len(g.Graphs))
+	}
 	if inner == nil {
 		return errors.New(`the JSON is not node-link data: it has no list called "links" or "edges"`)
 	}
-	g.Graph, g.Elements = nil, nil
+	g.Graph, g.Elements, g.Graphs = nil, nil, nil
 	return g.read(inner)
 }
 

@@ -84,6 +84,8 @@ func choose(entries []entry, wanted string) (entry, error) {
 	}
 	entries = narrow(entries, func(e entry) bool { return !companion.MatchString(path.Base(e.path)) })
 	entries = narrow(entries, func(e entry) bool { return graphLike.MatchString(path.Base(e.path)) })
+	// SuiteSparse ships NAME/NAME.mtx, and beside it further matrices about the nodes.
+	entries = narrow(entries, func(e entry) bool { return path.Base(e.path) == path.Base(path.Dir(e.path))+".mtx" })
 	if len(entries) > 1 {
 		return entry{}, fmt.Errorf("the archive holds %d files that may be the graph; give --member one of %s", len(entries), list(entries))
 	}

@@ -71,6 +71,7 @@ func TestOpen(t *testing.T) {
 		{name: "a graph and its description", data: zipped(t, "g.txt", "x", "g.gml", links, "__MACOSX/._g.gml", "x"), layers: "zip"},
 		{name: "nodes and edges", data: zipped(t, "nodes.csv", "x", "edges.csv", links), layers: "zip"},
 		{name: "packed member", data: zipped(t, "readme.html", "x", "g.txt.gz", gzipped(t, links)), layers: "zip gzip"},
+		{name: "SuiteSparse", data: tarred(t, "k/k_nodeid.mtx", "x", "k/k.mtx", links), layers: "tar"},
 		{name: "member by name", data: two, member: "b.txt", layers: "zip"},
 		{name: "member by path", data: tarred(t, "./a/x", "x", "./b/x", links), member: "b/x", layers: "tar"},
 		{name: "member of an inner archive", data: tarred(t, "inner.zip", two), member: "b.txt", layers: "tar zip"},
