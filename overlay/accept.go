@@ -8,6 +8,8 @@ import (
 	"time"
 
 	"github.com/libp2p/go-libp2p/core/peer"
+
+	"github.com/hedgerow-net/hedgerow/internal/redact"
 )
 
 func (h *Host) accept(listener net.Listener) {
@@ -20,7 +22,7 @@ func (h *Host) accept(listener net.Listener) {
 		case h.ctx.Err() != nil:
 			return
 		default:
-			h.events.refused(Overload, withoutAddress(err))
+			h.events.refused(Overload, redact.Addresses(err))
 			time.Sleep(acceptPause)
 		}
 	}
@@ -65,5 +67,5 @@ func (h *Host) admit(guest *guest) {
 		reason = Version
 		h.noteFailure(a.friend, err)
 	}
-	h.events.refused(reason, withoutAddress(err))
+	h.events.refused(reason, redact.Addresses(err))
 }

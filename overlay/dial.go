@@ -10,6 +10,8 @@ import (
 	"time"
 
 	"github.com/multiformats/go-multiaddr"
+
+	"github.com/hedgerow-net/hedgerow/internal/redact"
 )
 
 // redial starts the friend's dial loop afresh, if it needs one. The caller holds the mutex.
@@ -90,7 +92,7 @@ func (h *Host) dial(ctx context.Context, f *friend, addresses []multiaddr.Multia
 		racing.Go(func() {
 			a, err := h.connect(ctx, f, address, time.Duration(i)*addressStagger)
 			if err != nil {
-				failures[i] = fmt.Sprintf("%s: %v", address, withoutAddress(err))
+				failures[i] = fmt.Sprintf("%s: %v", address, redact.Addresses(err))
 				return
 			}
 			kept := false
@@ -131,5 +133,5 @@ func (h *Host) connect(ctx context.Context, f *friend, address multiaddr.Multiad
 
 func (h *Host) establishOutbound(a *attempt) error {
 	defer context.AfterFunc(h.ctx, func() { a.wire.Close() })()
-	return withoutAddress(h.establish(a))
+	return redact.Addresses(h.establish(a))
 }

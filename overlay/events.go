@@ -6,7 +6,6 @@ import (
 	"io"
 	"log/slog"
 	"maps"
-	"net"
 	"sync"
 
 	"golang.org/x/time/rate"
@@ -61,17 +60,6 @@ func (e *ending) Error() string {
 		return "the link was lost: " + e.err.Error()
 	}
 	return "the link was closed here: " + string(e.reason)
-}
-
-// withoutAddress strips the IP addresses that package net puts in its errors.
-func withoutAddress(err error) error {
-	if lookup, ok := errors.AsType[*net.DNSError](err); ok {
-		return errors.New("cannot resolve the name: " + lookup.Err)
-	}
-	if operation, ok := errors.AsType[*net.OpError](err); ok {
-		return withoutAddress(operation.Err)
-	}
-	return err
 }
 
 // events counts what happens to connections, and logs it at a bounded rate.

@@ -12,6 +12,7 @@ import (
 
 	"github.com/libp2p/go-libp2p/core/peer"
 
+	"github.com/hedgerow-net/hedgerow/internal/redact"
 	"github.com/hedgerow-net/hedgerow/internal/testenv"
 )
 
@@ -134,7 +135,7 @@ func TestRefusalsAreLoggedByReasonAtABoundedRateWithoutAddresses(t *testing.T) {
 		e := newEvents(slog.New(slog.NewTextHandler(&log, nil)))
 		reset := &net.OpError{Op: "read", Addr: &net.TCPAddr{IP: net.ParseIP("192.0.2.1")}, Err: io.ErrUnexpectedEOF}
 		for range 1000 {
-			e.refused(Stranger, withoutAddress(reset))
+			e.refused(Stranger, redact.Addresses(reset))
 		}
 		e.refused(Version, errVersion)
 		time.Sleep(logInterval)

@@ -24,6 +24,8 @@ import (
 
 	"github.com/libp2p/go-libp2p/core/peer"
 	"github.com/multiformats/go-multiaddr"
+
+	"github.com/hedgerow-net/hedgerow/internal/redact"
 )
 
 // Config describes a host. Key and LinkUp are required.
@@ -87,7 +89,7 @@ func New(config Config) (*Host, error) {
 		listener, bound, err := config.Transport.Listen(address)
 		if err != nil {
 			h.Close()
-			return nil, fmt.Errorf("cannot listen on %s: %w", address, withoutAddress(err))
+			return nil, fmt.Errorf("cannot listen on %s: %w", address, redact.Addresses(err))
 		}
 		h.listeners, h.listening = append(h.listeners, listener), append(h.listening, bound)
 		h.running.Go(func() { h.accept(listener) })

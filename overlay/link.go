@@ -12,6 +12,8 @@ import (
 
 	pool "github.com/libp2p/go-buffer-pool"
 	"github.com/libp2p/go-libp2p/core/peer"
+
+	"github.com/hedgerow-net/hedgerow/internal/redact"
 )
 
 // Link is one encrypted connection to a friend. It is safe for concurrent use,
@@ -201,7 +203,7 @@ func (l *Link) fill(b []byte) bool {
 
 // end closes the link. The first reason given stands.
 func (l *Link) end(reason Reason, err error) {
-	if l.ended.CompareAndSwap(nil, &ending{reason, withoutAddress(err)}) {
+	if l.ended.CompareAndSwap(nil, &ending{reason, redact.Addresses(err)}) {
 		l.wire.Close()
 	}
 }

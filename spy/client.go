@@ -11,6 +11,7 @@ import (
 	"net/http"
 	"net/url"
 
+	"github.com/hedgerow-net/hedgerow/internal/redact"
 	"github.com/hedgerow-net/hedgerow/spy/knowledge"
 )
 
@@ -60,6 +61,7 @@ func into[T any](value *T) func(io.Reader) error {
 	return func(body io.Reader) error { return json.NewDecoder(body).Decode(value) }
 }
 
+// call names no address in its errors, since a spy logs them.
 func (c *Client) call(ctx context.Context, method, path string, body []byte, read func(io.Reader) error) error {
 	request, err := http.NewRequestWithContext(ctx, method, c.base.JoinPath(api, path).String(), bytes.NewReader(body))
 	if err != nil {
@@ -73,18 +75,18 @@ func (c *Client) call(ctx context.Context, method, path string, body []byte, rea
 	}
 	response, err := c.HTTP.Do(request)
 	if err != nil {
-		return fmt.Errorf("cannot reach the analyzer at %s: %w", c.base.Redacted(), cmp.Or(errors.Unwrap(err), err))
+		return fmt.Errorf("cannot reach the analyzer: %w", redact.Addresses(cmp.Or(errors.Unwrap(err), err)))
 	}
 	defer response.Body.Close()
 	const maxErrorBytes = 4096
 	if response.StatusCode >= http.StatusMultipleChoices {
 		answer := errorBody{response.Status}
 		_ = json.NewDecoder(io.LimitReader(response.Body, maxErrorBytes)).Decode(&answer) // a proxy's answer need not be ours
-		return statusError{response.StatusCode, fmt.Errorf("the analyzer at %s answers: %s", c.base.Redacted(), answer.Error)}
+		return statusError{response.StatusCode, fmt.Errorf("the analyzer answers: %s", answer.Error)}
 	}
 	if read != nil {
 		if err := read(response.Body); err != nil {
-			return fmt.Errorf("cannot read the answer from %s: %w", c.base.Redacted(), err)
+			return fmt.Errorf("cannot read the analyzer's answer: %w", redact.Addresses(err))
 		}
 	}
 	_, _ = io.CopyN(io.Discard, response.Body, maxErrorBytes) // so that the connection is used again

@@ -2,7 +2,9 @@ package spy
 
 import (
 	"errors"
+	"log/slog"
 	"net/http"
+	"net/http/httptest"
 	"strings"
 	"sync/atomic"
 	"testing"
@@ -136,6 +138,27 @@ func TestWrongTokenIsExplained(t *testing.T) {
 	err := flush(t, s.exporters(lineTo(openAnalyzer(t, AnalyzerConfig{Token: "right"})).client(t, "wrong")))
 	if err == nil || !strings.Contains(err.Error(), "token") {
 		t.Errorf("got %v", err)
+	}
+}
+
+func TestASpysLogNamesNoAddress(t *testing.T) {
+	guarded := httptest.NewServer(openAnalyzer(t, AnalyzerConfig{Token: "right"}))
+	defer guarded.Close()
+	gone := httptest.NewServer(nil)
+	gone.Close()
+	misnamed := httptest.NewTLSServer(nil)
+	defer misnamed.Close()
+	misnamed.Client().Transport.(*http.Transport).TLSClientConfig.ServerName = "127.0.0.2"
+
+	for cause, server := range map[string]*httptest.Server{"token": guarded, "refused": gone, "certificate": misnamed} {
+		client := must(NewClient(server.URL, "wrong"))(t)
+		client.HTTP = server.Client()
+		var log strings.Builder
+		e := socialStage(4, 20, 1).exporters(client)[0]
+		e.log = slog.New(slog.NewTextHandler(&log, nil))
+		if e.flush(t.Context()) == nil || !strings.Contains(log.String(), cause) || strings.Contains(log.String(), "127.0.0.") {
+			t.Errorf("want %q and no address, got %s", cause, &log)
+		}
 	}
 }
 
