@@ -10,6 +10,8 @@ import (
 	"syscall"
 
 	"github.com/spf13/cobra"
+
+	"github.com/hedgerow-net/hedgerow/internal/version"
 )
 
 func main() {
@@ -35,14 +37,14 @@ const (
 
 func newRootCommand() *cobra.Command {
 	cobra.EnableCommandSorting = false // they are listed in the order of use
-	root := &cobra.Command{
-		Use:           "hedgerow",
-		Short:         "A friend-to-friend overlay with its own adversary built in",
-		Example:       "  hedgerow testnet run    # a few hundred nodes, some spies, and what they learn",
-		SilenceUsage:  true,
-		SilenceErrors: true,
-	}
+	root := newGroupCommand("hedgerow", "A friend-to-friend overlay with its own adversary built in")
+	root.Example = "  hedgerow testnet run    # a few hundred nodes, some spies, and what they learn"
+	root.Version = version.Release
+	root.SilenceUsage, root.SilenceErrors = true, true
 	root.SetFlagErrorFunc(func(cmd *cobra.Command, err error) error {
+		if words := cmd.Flags().Args(); cmd.HasSubCommands() && len(words) > 0 {
+			return unknownVerb(cmd, words[0]) // and not its flags
+		}
 		return fmt.Errorf("%w; see '%s --help'", err, cmd.CommandPath())
 	})
 	root.AddGroup(
@@ -66,13 +68,22 @@ func newGroupCommand(use, short string, verbs ...*cobra.Command) *cobra.Command 
 	group := &cobra.Command{
 		Use:   use,
 		Short: short,
+		Args:  cobra.ArbitraryArgs,
 		RunE: func(cmd *cobra.Command, args []string) error {
-			if len(args) > 0 {
-				return fmt.Errorf("unknown command %q; see '%s --help'", args[0], cmd.CommandPath())
+			if len(args) == 0 {
+				return cmd.Help()
 			}
-			return cmd.Help()
+			return unknownVerb(cmd, args[0])
 		},
+		SuggestionsMinimumDistance: 2,
 	}
 	group.AddCommand(verbs...)
 	return group
+}
+
+func unknownVerb(group *cobra.Command, verb string) error {
+	if near := group.SuggestionsFor(verb); len(near) > 0 {
+		return fmt.Errorf("unknown command %q; try '%s %s'", verb, group.CommandPath(), near[0])
+	}
+	return fmt.Errorf("unknown command %q; see '%s --help'", verb, group.CommandPath())
 }

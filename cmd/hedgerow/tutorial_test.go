@@ -124,7 +124,8 @@ func explainMistakes(t *testing.T, s *shell) {
 	s.fails("hedgerow status --dir a", "hedgerow run")
 	s.fails(`hedgerow friend add --dir a "$(hedgerow id --dir a)"`, "own peer ID")
 	s.fails("hedgerow friend add --dir a bob", "copy it again")
-	s.fails("hedgerow friend ad", "unknown command")
+	s.fails("hedgerow friend ad", `unknown command "ad"; try 'hedgerow friend add'`)
+	s.fails("hedgerow frobnicate --dir a", `unknown command "frobnicate"; see 'hedgerow --help'`)
 	s.fails("hedgerow send --dir a hedge1abc hello", "checksum")
 
 	s.start("hedgerow run --dir a")

@@ -90,7 +90,7 @@ func (s *Store) claim(path string) error {
 	if file, err := os.OpenFile(path, os.O_RDWR|os.O_CREATE|os.O_EXCL, 0o600); err == nil {
 		_ = file.Close()
 	} else if !errors.Is(err, os.ErrExist) {
-		return errors.Unwrap(err)
+		return fmt.Errorf("%w; choose a file in a folder that you can write to", errors.Unwrap(err))
 	}
 	lock := flock.New(path + "-lock")
 	locked, err := lock.TryLock()
