@@ -16,7 +16,10 @@ class TreeMap {
   // onPick is given the node or shortcut that was clicked, or nothing.
   constructor(canvas, onPick) {
     Object.assign(this, { canvas, onPick });
-    new ResizeObserver(() => this.refresh()).observe(canvas);
+    new ResizeObserver(() => {
+      this.refresh();
+      this.drawFrame(); // or this frame would show the old picture, stretched
+    }).observe(canvas);
     canvas.onpointerdown = (event) => this.press(event);
     canvas.onpointermove = (event) => this.drag(event);
     canvas.onpointerup = canvas.onpointercancel = (event) => this.release(event);
@@ -83,10 +86,13 @@ class TreeMap {
   }
 
   requestFrame() {
-    this.frame ??= requestAnimationFrame(() => {
-      this.frame = undefined;
-      if (Math.min(...this.size) > 0) this.draw();
-    });
+    this.frame ??= requestAnimationFrame(() => this.drawFrame());
+  }
+
+  drawFrame() {
+    cancelAnimationFrame(this.frame);
+    this.frame = undefined;
+    if (Math.min(...this.size) > 0) this.draw();
   }
 
   // painterOn clears a canvas, and fits it to the screen's pixels.

@@ -94,6 +94,7 @@ class Panel {
       phantoms > 0 && `In truth, ${counted(phantoms, "pseudonym is", "pseudonyms are")} nobody: decoys, or places that have just been left.`,
       trees.length > 1 && `Over ${trees.length} trees the pseudonyms are ${formatNumber(people.at_least)} to ${formatNumber(people.at_most)} people, decoys counted.`,
       trees.length > 1 && people.named > 0 && `${formatNumber(people.named)} are named.`,
+      nodes.filter((node) => node.kind === "spy").length > counts.spies && "A leaf spy has a place below each of its friends.",
       unplaced > 0 && `${counted(unplaced, "friend has", "friends have")} no place in this tree.`,
       silent > 0 && `${counted(silent, "spy has", "spies have")} gone silent.`,
       lost > 0 && `${counted(lost, "sighting")} overflowed at the spies.`,
