@@ -127,11 +127,7 @@ func TestWhatIsWrittenIsReadBack(t *testing.T) {
 		{`a "b"`, `"`, "a,b", "a;b", "a\tb", "two\nlines", `back\`, "'q'", "{}", "(1", "李", "graph {", "*Vertices"},
 	}
 	random := rand.New(rand.NewPCG(1, 2))
-	rounds := 4000
-	if testing.Short() {
-		rounds = 200
-	}
-	for i := range rounds {
+	for i := range 4000 {
 		names := slices.Clone(pools[i%len(pools)])
 		random.Shuffle(len(names), func(a, b int) { names[a], names[b] = names[b], names[a] })
 		links := []Link{{0, 1}}

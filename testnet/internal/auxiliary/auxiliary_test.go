@@ -62,9 +62,6 @@ func withoutPeople(g *graph.Graph, seed uint64) *graph.Graph {
 }
 
 func TestNamesAreRightAndConfidencesHonest(t *testing.T) {
-	if testing.Short() {
-		t.Skip("takes a minute under the race detector")
-	}
 	everybody := generate(t, 4000)
 	overlay, err := everybody.Sample(1500, 1)
 	if err != nil {
