@@ -16,6 +16,7 @@ const pattern = 5
 func (t *table) checkColumns(s sample) error {
 	a, b := t.columns[0], t.columns[1]
 	remedy := fmt.Sprintf("give the columns of a link's ends, such as --columns %d,%d", a+1, b+1)
+	apart := !s.overlap(a, b)
 	switch first := s[0]; {
 	case s.isMatrix(t.width, t.heading != nil):
 		return fmt.Errorf("%w, or else %s", errMatrix, remedy)
@@ -28,17 +29,17 @@ func (t *table) checkColumns(s sample) error {
 	case t.width <= b+1:
 	case len(s) >= pattern && s.numbersRows(a):
 		return fmt.Errorf("column %d seems to number the rows; %s or --columns %d,%d", a+1, remedy, a+2, b+2)
-	case !s.overlap(a, b) && s.mostly(func(r row) bool {
+	case apart && s.mostly(func(r row) bool {
 		return isNumber(r.field(b+1)) == isNumber(r.field(a)) && isNumber(r.field(b)) != isNumber(r.field(a))
 	}),
-		!t.numeric && !s.overlap(a, b) && s.overlap(a, b+1):
+		!t.numeric && apart && s.overlap(a, b+1):
 		return fmt.Errorf("column %d is unlike column %d, and column %d is like it; %s or --columns %[2]d,%[3]d", b+1, a+1, b+2, remedy)
-	case !t.numeric && !s.overlap(a, b) && s.overlap(b, b+1), t.numeric && s.isTime(a):
+	case !t.numeric && apart && s.overlap(b, b+1), t.numeric && s.isTime(a):
 		return fmt.Errorf("columns %d and %d share names, and column %d is unlike them; %s or --columns %[1]d,%[2]d", b+1, b+2, a+1, remedy)
 	case s.numbersRows(a):
 		t.note("column %d was read as one end of the links; if it numbers the rows, give --columns %d,%d", a+1, a+2, b+2)
 	}
-	if a > 0 && t.heading == nil && !s.overlap(a, b) {
+	if a > 0 && t.heading == nil && apart {
 		t.note("column %d is empty, so the links were read from columns %d and %d, which share no name", a, a+1, b+1)
 	}
 	return nil
@@ -78,23 +79,26 @@ func (s sample) isTime(column int) bool {
 	if min(len(s.values(column)), len(s.values(column+1))) < pattern || s.likeness(column+1, column+2) < alike {
 		return false
 	}
-	times, nodes := s.numbers(column), s.numbers(column+1)
-	least, most, beyond := slices.Min(nodes), slices.Max(nodes), 0
-	for _, time := range times {
-		if time < least || time > most {
-			beyond++
-		}
-	}
-	return slices.IsSorted(times) && 2*beyond > len(times)
+	nodes := s.numbers(column + 1)
+	least, most := slices.Min(nodes), slices.Max(nodes)
+	return slices.IsSorted(s.numbers(column)) && s.mostly(func(r row) bool {
+		time := r.number(column)
+		return time < least || time > most
+	})
 }
 
-// numbers takes a cell that holds none for zero.
 func (s sample) numbers(column int) []float64 {
 	numbers := make([]float64, len(s))
 	for i, r := range s {
-		numbers[i], _ = strconv.ParseFloat(r.field(column), 64)
+		numbers[i] = r.number(column)
 	}
 	return numbers
+}
+
+// number takes a cell that holds none for zero.
+func (r row) number(column int) float64 {
+	number, _ := strconv.ParseFloat(r.field(column), 64)
+	return number
 }
 
 var errMatrix = errors.New("this looks like an adjacency matrix; export a list of links or Matrix Market")
