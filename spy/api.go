@@ -12,6 +12,7 @@ import (
 	"strings"
 
 	"github.com/hedgerow-net/hedgerow/embed"
+	"github.com/hedgerow-net/hedgerow/internal/httpapi"
 	"github.com/hedgerow-net/hedgerow/spy/internal/page"
 	"github.com/hedgerow-net/hedgerow/spy/internal/store"
 	"github.com/hedgerow-net/hedgerow/spy/internal/wire"
@@ -64,14 +65,14 @@ func (a *Analyzer) serveBatch(w http.ResponseWriter, r *http.Request) error {
 	body := bytes.NewBuffer(make([]byte, 0, bytes.MinRead+min(max(r.ContentLength, 0), wire.MaxBatchBytes)))
 	_, err := body.ReadFrom(http.MaxBytesReader(w, r.Body, wire.MaxBatchBytes))
 	if _, oversize := errors.AsType[*http.MaxBytesError](err); oversize {
-		return statusError{http.StatusRequestEntityTooLarge, fmt.Errorf("a batch may hold at most %d MiB", wire.MaxBatchBytes>>20)}
+		return httpapi.Fail(http.StatusRequestEntityTooLarge, fmt.Errorf("a batch may hold at most %d MiB", wire.MaxBatchBytes>>20))
 	}
 	if err != nil {
-		return statusError{http.StatusRequestTimeout, fmt.Errorf("the batch did not arrive whole: %w", err)}
+		return httpapi.Fail(http.StatusRequestTimeout, fmt.Errorf("the batch did not arrive whole: %w", err))
 	}
 	batch, err := wire.Decode(body.Bytes())
 	if err != nil {
-		return statusError{http.StatusBadRequest, err}
+		return httpapi.Fail(http.StatusBadRequest, err)
 	}
 	receipt, err := a.ingest(r.Context(), batch)
 	if err != nil {
@@ -95,9 +96,9 @@ func (a *Analyzer) serveAddresses(w http.ResponseWriter, _ *http.Request) error 
 func (a *Analyzer) serveHealth(w http.ResponseWriter, _ *http.Request) error {
 	switch err := a.health.failure(); {
 	case errors.Is(err, store.ErrFull):
-		return statusError{http.StatusServiceUnavailable, store.ErrFull}
+		return httpapi.Fail(http.StatusServiceUnavailable, store.ErrFull)
 	case err != nil:
-		return statusError{http.StatusServiceUnavailable, errors.New("reports cannot be stored; see the analyzer's log")}
+		return httpapi.Fail(http.StatusServiceUnavailable, errors.New("reports cannot be stored; see the analyzer's log"))
 	}
 	_, _ = io.WriteString(w, "ok\n")
 	return nil
@@ -137,7 +138,7 @@ func (a *Analyzer) serveKnowledge(w http.ResponseWriter, r *http.Request) error 
 func (a *Analyzer) serveExport(w http.ResponseWriter, r *http.Request) error {
 	format, err := findFormat(r.PathValue("format"))
 	if err != nil {
-		return statusError{http.StatusNotFound, err}
+		return httpapi.Fail(http.StatusNotFound, err)
 	}
 	k, tree, err := a.requestedTree(r)
 	if err != nil {
@@ -153,7 +154,7 @@ func (a *Analyzer) serveExplanation(w http.ResponseWriter, r *http.Request) erro
 	query := r.URL.Query()
 	asked := slices.Concat(query["a"], query["b"])
 	if query.Has("node") == (len(asked) == 2) {
-		return statusError{http.StatusBadRequest, errors.New("ask about node=COORDINATE, or about a=COORDINATE&b=COORDINATE")}
+		return httpapi.Fail(http.StatusBadRequest, errors.New("ask about node=COORDINATE, or about a=COORDINATE&b=COORDINATE"))
 	}
 	if query.Has("node") {
 		asked = query["node"][:1]
@@ -161,7 +162,7 @@ func (a *Analyzer) serveExplanation(w http.ResponseWriter, r *http.Request) erro
 	var at [2]embed.Coordinate
 	for i, text := range asked {
 		if err := at[i].UnmarshalText([]byte(text)); err != nil {
-			return statusError{http.StatusBadRequest, err}
+			return httpapi.Fail(http.StatusBadRequest, err)
 		}
 	}
 	_, tree, err := a.requestedTree(r)
@@ -174,7 +175,7 @@ func (a *Analyzer) serveExplanation(w http.ResponseWriter, r *http.Request) erro
 		why, known = explainer.Pair(at[0], at[1])
 	}
 	if !known {
-		return statusError{http.StatusNotFound, errors.New("the spies know nothing about that")}
+		return httpapi.Fail(http.StatusNotFound, errors.New("the spies know nothing about that"))
 	}
 	return writeJSON(w, why)
 }
@@ -184,7 +185,7 @@ func (a *Analyzer) requestedTree(r *http.Request) (*knowledge.Knowledge, *knowle
 	if text := r.URL.Query().Get("tree"); text != "" {
 		var err error
 		if number, err = strconv.Atoi(text); err != nil {
-			return nil, nil, statusError{http.StatusBadRequest, fmt.Errorf("tree %.20q is not a number", text)}
+			return nil, nil, httpapi.Fail(http.StatusBadRequest, fmt.Errorf("tree %.20q is not a number", text))
 		}
 	}
 	k, err := a.Knowledge(r.Context())
@@ -193,7 +194,7 @@ func (a *Analyzer) requestedTree(r *http.Request) (*knowledge.Knowledge, *knowle
 	}
 	tree, err := findTree(k, number)
 	if err != nil {
-		return nil, nil, statusError{http.StatusNotFound, err}
+		return nil, nil, httpapi.Fail(http.StatusNotFound, err)
 	}
 	return k, tree, nil
 }

@@ -11,6 +11,7 @@ import (
 	"net/http"
 	"net/url"
 
+	"github.com/hedgerow-net/hedgerow/internal/httpapi"
 	"github.com/hedgerow-net/hedgerow/internal/redact"
 	"github.com/hedgerow-net/hedgerow/spy/knowledge"
 )
@@ -70,25 +71,21 @@ func (c *Client) call(ctx context.Context, method, path string, body []byte, rea
 	if body != nil {
 		request.Header.Set("Content-Type", "application/json")
 	}
-	if c.token != "" {
-		request.Header.Set("Authorization", "Bearer "+c.token)
-	}
+	httpapi.SetToken(request, c.token)
 	response, err := c.HTTP.Do(request)
 	if err != nil {
 		return fmt.Errorf("cannot reach the analyzer: %w", redact.Addresses(cmp.Or(errors.Unwrap(err), err)))
 	}
 	defer response.Body.Close()
-	const maxErrorBytes = 4096
 	if response.StatusCode >= http.StatusMultipleChoices {
-		answer := errorBody{response.Status}
-		_ = json.NewDecoder(io.LimitReader(response.Body, maxErrorBytes)).Decode(&answer) // a proxy's answer need not be ours
-		return statusError{response.StatusCode, fmt.Errorf("the analyzer answers: %s", answer.Error)}
+		failure, _ := httpapi.ReadFailure(response)
+		return fmt.Errorf("the analyzer answers: %w", failure)
 	}
 	if read != nil {
 		if err := read(response.Body); err != nil {
 			return fmt.Errorf("cannot read the analyzer's answer: %w", redact.Addresses(err))
 		}
 	}
-	_, _ = io.CopyN(io.Discard, response.Body, maxErrorBytes) // so that the connection is used again
+	_, _ = io.CopyN(io.Discard, response.Body, 4<<10) // so that the connection is used again
 	return nil
 }

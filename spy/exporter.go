@@ -10,6 +10,7 @@ import (
 	"sync/atomic"
 	"time"
 
+	"github.com/hedgerow-net/hedgerow/internal/httpapi"
 	"github.com/hedgerow-net/hedgerow/spy/internal/outbox"
 	"github.com/hedgerow-net/hedgerow/spy/internal/wire"
 )
@@ -136,7 +137,7 @@ func (e *exporter) noteOutcome(err error) {
 	}
 	e.failed.Add(1)
 	e.outbox.ResendViews()
-	if kind := http.StatusText(statusOf(err)); kind != e.trouble {
+	if kind := http.StatusText(httpapi.StatusOf(err)); kind != e.trouble {
 		e.trouble = kind
 		e.log.Warn("cannot report; keeping observations and retrying", "error", err)
 	}

@@ -6,6 +6,7 @@ import (
 	"net/http"
 
 	"github.com/hedgerow-net/hedgerow/embed"
+	"github.com/hedgerow-net/hedgerow/internal/httpapi"
 	"github.com/hedgerow-net/hedgerow/spy/internal/page"
 	"github.com/hedgerow-net/hedgerow/spy/knowledge"
 )
@@ -63,7 +64,7 @@ func WithTruth(analyzer http.Handler, truth func(context.Context) (*Truth, error
 		}
 		t, err := truth(r.Context())
 		if err != nil {
-			writeError(w, err)
+			httpapi.WriteError(w, err)
 			return
 		}
 		w.Header().Set("Cache-Control", "no-store")

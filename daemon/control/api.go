@@ -6,6 +6,7 @@ import (
 	"net/http"
 
 	"github.com/hedgerow-net/hedgerow/daemon"
+	"github.com/hedgerow-net/hedgerow/internal/httpapi"
 	"github.com/hedgerow-net/hedgerow/routing"
 )
 
@@ -52,12 +53,6 @@ type receiveReply struct {
 	Receipt string `json:"receipt,omitempty"`
 }
 
-// failure is the body of every answer but 200 and 204.
-type failure struct {
-	Message string `json:"error"`
-	Code    string `json:"code,omitempty"`
-}
-
 // knownFailures keep their identity across the API.
 var knownFailures = []struct {
 	err    error
@@ -69,20 +64,32 @@ var knownFailures = []struct {
 	{daemon.ErrClosed, "stopped", http.StatusServiceUnavailable},
 }
 
-func failureOf(err error) (int, failure) {
+func failureOf(err error) httpapi.Failure {
 	for _, known := range knownFailures {
 		if errors.Is(err, known.err) {
-			return known.status, failure{err.Error(), known.code}
+			return httpapi.Failure{Status: known.status, Message: err.Error(), Code: known.code}
 		}
 	}
-	return http.StatusBadRequest, failure{Message: err.Error()}
+	return httpapi.Failure{Status: http.StatusBadRequest, Message: err.Error()}
 }
 
-func (f failure) err() error {
+// knownError is one of knownFailures, in the words that the node chose.
+type knownError struct {
+	httpapi.Failure
+	kind error
+}
+
+func (e knownError) Unwrap() error { return e.kind }
+
+func errorOf(failure httpapi.Failure) error {
 	for _, known := range knownFailures {
-		if f.Code == known.code {
+		switch {
+		case failure.Code != known.code:
+		case failure.Message == known.err.Error():
 			return known.err
+		default:
+			return knownError{failure, known.err}
 		}
 	}
-	return errors.New(f.Message)
+	return failure
 }

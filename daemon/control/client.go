@@ -17,6 +17,7 @@ import (
 
 	"github.com/hedgerow-net/hedgerow/daemon"
 	"github.com/hedgerow-net/hedgerow/daemon/folder"
+	"github.com/hedgerow-net/hedgerow/internal/httpapi"
 	"github.com/hedgerow-net/hedgerow/routing"
 )
 
@@ -53,9 +54,7 @@ func (c *Client) open(ctx context.Context, method, route string, body []byte) (i
 	if err != nil {
 		return nil, err
 	}
-	if c.token != "" {
-		request.Header.Set("Authorization", "Bearer "+c.token)
-	}
+	httpapi.SetToken(request, c.token)
 	response, err := c.http.Do(request)
 	if errors.Is(err, io.EOF) {
 		return nil, daemon.ErrClosed
@@ -66,11 +65,11 @@ func (c *Client) open(ctx context.Context, method, route string, body []byte) (i
 		return response.Body, nil
 	}
 	defer response.Body.Close()
-	var refusal failure
-	if json.NewDecoder(response.Body).Decode(&refusal) != nil || refusal.Message == "" {
-		return nil, fmt.Errorf("the node cannot be reached: %s", response.Status)
+	failure, ours := httpapi.ReadFailure(response)
+	if !ours {
+		return nil, fmt.Errorf("the node cannot be reached: %w", failure)
 	}
-	return nil, refusal.err()
+	return nil, errorOf(failure)
 }
 
 // call decodes the reply, if there is one.

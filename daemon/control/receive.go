@@ -3,9 +3,11 @@ package control
 import (
 	"crypto/rand"
 	"errors"
+	"fmt"
 	"net/http"
 
 	"github.com/hedgerow-net/hedgerow/daemon"
+	"github.com/hedgerow-net/hedgerow/internal/httpapi"
 )
 
 // handover is a message that a client has been sent, but has not confirmed.
@@ -17,6 +19,9 @@ type handover struct {
 // receive waits for a message. With confirm=true the response stays open, and
 // the message stays in the inbox unless the client confirms before it hangs up.
 func (s *server) receive(w http.ResponseWriter, r *http.Request) error {
+	if err := drain(http.MaxBytesReader(w, r.Body, maxRequestLen)); err != nil {
+		return fmt.Errorf("bad request: %w", err)
+	}
 	h := &handover{make(chan struct{}), make(chan error, 1)}
 	receipt, answered := "", false
 	if r.URL.Query().Get("confirm") == "true" {
@@ -25,8 +30,11 @@ func (s *server) receive(w http.ResponseWriter, r *http.Request) error {
 		defer s.handed.Delete(receipt)
 	}
 	err := s.node.Receive(r.Context(), func(message daemon.Message) error {
+		if err := r.Context().Err(); err != nil {
+			return err
+		}
 		answered = true
-		err := errors.Join(reply(w, http.StatusOK, receiveReply{message, receipt}), http.NewResponseController(w).Flush())
+		err := errors.Join(httpapi.WriteJSON(w, http.StatusOK, receiveReply{message, receipt}), http.NewResponseController(w).Flush())
 		if err != nil || receipt == "" {
 			return err
 		}

@@ -1,16 +1,16 @@
 package control
 
 import (
-	"crypto/sha256"
-	"crypto/subtle"
 	"encoding/json"
 	"fmt"
+	"io"
 	"net/http"
 	"sync"
 	"time"
 
 	"github.com/hedgerow-net/hedgerow/daemon"
 	"github.com/hedgerow-net/hedgerow/daemon/folder"
+	"github.com/hedgerow-net/hedgerow/internal/httpapi"
 	"github.com/hedgerow-net/hedgerow/internal/version"
 )
 
@@ -39,8 +39,7 @@ func (s *server) routes() http.Handler {
 	} {
 		mux.HandleFunc(pattern, func(w http.ResponseWriter, r *http.Request) {
 			if err := handle(w, r); err != nil {
-				status, body := failureOf(err)
-				_ = reply(w, status, body) // the client has gone
+				httpapi.WriteError(w, failureOf(err))
 			}
 		})
 	}
@@ -48,21 +47,22 @@ func (s *server) routes() http.Handler {
 }
 
 func requireToken(token string, next http.Handler) http.Handler {
-	want := sha256.Sum256([]byte("Bearer " + token))
-	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-		if got := sha256.Sum256([]byte(r.Header.Get("Authorization"))); subtle.ConstantTimeCompare(got[:], want[:]) == 1 {
-			next.ServeHTTP(w, r)
-			return
-		}
-		w.Header().Set("WWW-Authenticate", "Bearer")
-		_ = reply(w, http.StatusUnauthorized, failure{Message: "wrong or missing token; use control.token of the node's config"})
-	})
+	refusal := httpapi.Failure{Status: http.StatusUnauthorized, Message: "wrong or missing token; use control.token of the node's config"}
+	return admitting(func(r *http.Request) bool { return httpapi.HasToken(r, token) }, refusal, next)
 }
 
-func reply[T any](w http.ResponseWriter, status int, body T) error {
-	w.Header().Set("Content-Type", "application/json")
-	w.WriteHeader(status)
-	return json.NewEncoder(w).Encode(body)
+func requireLocal(next http.Handler) http.Handler {
+	return admitting(httpapi.IsLocal, httpapi.Failure{Status: http.StatusForbidden, Message: "call this port as localhost, or by its loopback address"}, next)
+}
+
+func admitting(admit func(*http.Request) bool, refusal error, next http.Handler) http.Handler {
+	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		if admit(r) {
+			next.ServeHTTP(w, r)
+		} else {
+			httpapi.WriteError(w, refusal)
+		}
+	})
 }
 
 func noContent(w http.ResponseWriter, err error) error {
@@ -74,16 +74,28 @@ func noContent(w http.ResponseWriter, err error) error {
 
 func readRequest[T any](w http.ResponseWriter, r *http.Request) (T, error) {
 	var request T
-	decoder := json.NewDecoder(http.MaxBytesReader(w, r.Body, maxRequestLen))
+	body := http.MaxBytesReader(w, r.Body, maxRequestLen)
+	decoder := json.NewDecoder(body)
 	decoder.DisallowUnknownFields()
-	if err := decoder.Decode(&request); err != nil {
+	err := decoder.Decode(&request)
+	if err == nil {
+		err = drain(body)
+	}
+	if err != nil {
 		return request, fmt.Errorf("bad request: %w", err)
 	}
 	return request, nil
 }
 
+// drain comes before every wait, since net/http notices that a client has gone
+// only once its request has been read to the end.
+func drain(body io.Reader) error {
+	_, err := io.Copy(io.Discard, body)
+	return err
+}
+
 func (s *server) status(w http.ResponseWriter, _ *http.Request) error {
-	return reply(w, http.StatusOK, Status{s.node.Status(), version.Release, time.Since(s.began).Seconds(), s.metricsURL})
+	return httpapi.WriteJSON(w, http.StatusOK, Status{s.node.Status(), version.Release, time.Since(s.began).Seconds(), s.metricsURL})
 }
 
 func (s *server) address(w http.ResponseWriter, r *http.Request) error {
@@ -97,7 +109,7 @@ func (s *server) address(w http.ResponseWriter, r *http.Request) error {
 	if err != nil {
 		return err
 	}
-	return reply(w, http.StatusOK, addressReply{address})
+	return httpapi.WriteJSON(w, http.StatusOK, addressReply{address})
 }
 
 func (s *server) send(w http.ResponseWriter, r *http.Request) error {
@@ -117,7 +129,7 @@ func (s *server) ping(w http.ResponseWriter, r *http.Request) error {
 	if err != nil {
 		return err
 	}
-	return reply(w, http.StatusOK, pingReply{roundTrip.Seconds()})
+	return httpapi.WriteJSON(w, http.StatusOK, pingReply{roundTrip.Seconds()})
 }
 
 func (s *server) addFriend(w http.ResponseWriter, r *http.Request) error {
@@ -131,7 +143,7 @@ func (s *server) addFriend(w http.ResponseWriter, r *http.Request) error {
 	if err := s.reloadFriends(); err != nil {
 		return err
 	}
-	return reply(w, http.StatusOK, friend)
+	return httpapi.WriteJSON(w, http.StatusOK, friend)
 }
 
 func (s *server) removeFriend(w http.ResponseWriter, r *http.Request) error {

@@ -16,6 +16,7 @@ import (
 
 	"github.com/hedgerow-net/hedgerow/daemon"
 	"github.com/hedgerow-net/hedgerow/daemon/folder"
+	"github.com/hedgerow-net/hedgerow/internal/httpapi"
 )
 
 const (
@@ -52,7 +53,11 @@ func (s *Service) listen(settings folder.Settings, extra []prometheus.Collector)
 			return fmt.Errorf("cannot serve metrics: %w; change metrics.listen in %s", err, folder.ConfigFile)
 		}
 		s.api.metricsURL = "http://" + listener.Addr().String() + "/metrics"
-		s.serve(listener, monitoring(s.api.node, extra))
+		handler := monitoring(s.api.node, extra)
+		if httpapi.IsLoopback(listener.Addr().String()) {
+			handler = requireLocal(handler)
+		}
+		s.serve(listener, handler)
 	}
 	if settings.ControlListen != "" {
 		listener, err := net.Listen("tcp", settings.ControlListen)
