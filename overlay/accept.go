@@ -41,7 +41,7 @@ func (h *Host) admit(guest *guest) {
 	var err error
 	if a.friend, err = challenge(a.wire, h.currentFriends); err == nil {
 		h.lobby.identify(guest, a.friend.id)
-		a.secure, err = h.identity.noise.SecureInbound(context.Background(), a.wire, a.friend.id)
+		a.secure, err = h.identity.session(&a.offer).SecureInbound(context.Background(), a.wire, a.friend.id)
 	}
 	if err == nil {
 		err = h.establish(a)

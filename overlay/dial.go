@@ -115,7 +115,11 @@ func (h *Host) connect(ctx context.Context, f *friend, address multiaddr.Multiad
 	if !sleep(ctx, wait) {
 		return nil, ctx.Err()
 	}
-	dialing, cancel := context.WithTimeout(ctx, h.config.LinkTimeout)
+	timeout := h.config.LinkTimeout
+	if isName(address) {
+		timeout += lookupTimeout
+	}
+	dialing, cancel := context.WithTimeout(ctx, timeout)
 	defer cancel()
 	conn, err := h.config.Transport.Dial(dialing, address)
 	if err != nil {

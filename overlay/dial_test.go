@@ -1,7 +1,11 @@
 package overlay
 
 import (
+	"bytes"
+	"context"
 	"fmt"
+	"log/slog"
+	"net"
 	"strings"
 	"testing"
 	"testing/synctest"
@@ -153,4 +157,49 @@ func TestCheckTCP(t *testing.T) {
 			t.Errorf("%s: %v", text, err)
 		}
 	}
+}
+
+// slowNames takes as long over a name as a resolver whose first two nameservers are silent.
+type slowNames struct{ *MemoryNetwork }
+
+func (n slowNames) Dial(ctx context.Context, _ multiaddr.Multiaddr) (net.Conn, error) {
+	if !sleep(ctx, 10*time.Second) {
+		return nil, ctx.Err()
+	}
+	return n.MemoryNetwork.Dial(ctx, multiaddr.StringCast("/memory/70"))
+}
+
+func TestSilentNameserversDoNotKeepAFriendAway(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		network := slowNames{NewMemoryNetwork()}
+		alice, bob := startPeer(t, "alice", network, anyMemory), startPeer(t, "bob", network, "/memory/70")
+		bob.befriend(t, alice.silent())
+		alice.befriend(t, bob.at("/dns/bob.example/tcp/7400"))
+		if pass(11 * time.Second); alice.links() != 1 {
+			t.Error(alice.stateOf(bob).LastError)
+		}
+	})
+}
+
+func TestAKeyThatRunsTwiceIsNoticedAndARestartIsNot(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		var log bytes.Buffer
+		network := NewMemoryNetwork()
+		alice := startConfigured(t, "alice", Config{Transport: network, Logger: slog.New(slog.NewTextHandler(&log, nil))}, anyMemory)
+		bob, twin := startPeer(t, "bob", network, anyMemory), startPeer(t, "bob", network, anyMemory)
+		alice.befriend(t, bob.silent())
+		bob.befriend(t, alice.dialed())
+		pass(time.Minute)
+		twin.befriend(t, alice.dialed())
+		if synctest.Wait(); alice.stateOf(bob).KeyRunsTwice {
+			t.Error("one replacement was taken for a second daemon")
+		}
+		if pass(time.Minute); !alice.stateOf(bob).KeyRunsTwice || strings.Count(log.String(), "run twice") != 1 {
+			t.Errorf("the second daemon was not reported once:\n%s", &log)
+		}
+		twin.Close()
+		if pass(time.Minute); alice.stateOf(bob).KeyRunsTwice {
+			t.Error("the warning outlived its cause")
+		}
+	})
 }

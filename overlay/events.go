@@ -104,6 +104,12 @@ func (e *events) linked(name string) {
 	e.log(slog.LevelInfo, "link up", "", "friend", name)
 }
 
+func (e *events) runsTwice(name string) {
+	e.mu.Lock()
+	defer e.mu.Unlock()
+	e.log(slog.LevelWarn, "a friend's key seems to run twice: its links keep replacing each other; ask whether two daemons have the same key", "", "friend", name)
+}
+
 func (e *events) closed(name string, cause *ending) {
 	if cause.reason == Shutdown {
 		return

@@ -29,6 +29,9 @@ type FriendState struct {
 	LastError error
 	// NextTry is zero unless a dial is under way or planned.
 	NextTry time.Time
+	// KeyRunsTwice is set while the friend's links keep replacing each other, as
+	// they do when two daemons run on copies of one key.
+	KeyRunsTwice bool
 }
 
 type friend struct {
@@ -42,6 +45,7 @@ type friend struct {
 	dismissed bool
 	delay     time.Duration // before the next dial
 	stopDial  context.CancelFunc
+	takeovers takeovers
 }
 
 // SetFriends replaces the list of friends. Links to those who stay are kept,
@@ -111,14 +115,16 @@ func (f *friend) dismiss(reason Reason) {
 func (h *Host) Friend(id peer.ID) FriendState {
 	h.mu.Lock()
 	defer h.mu.Unlock()
-	switch f := h.friends[id]; {
-	case f == nil:
+	f := h.friends[id]
+	if f == nil {
 		return FriendState{}
-	case f.Link != nil:
-		return FriendState{Link: f.Link}
-	default:
-		return f.FriendState
 	}
+	state := f.FriendState
+	if f.Link != nil {
+		state = FriendState{Link: f.Link}
+	}
+	state.KeyRunsTwice = f.takeovers.frequent()
+	return state
 }
 
 func (h *Host) noteFailure(f *friend, err error) {
@@ -130,7 +136,7 @@ func (h *Host) noteFailure(f *friend, err error) {
 }
 
 // adopt makes a finished handshake the friend's link, in place of any other.
-func (h *Host) adopt(a *attempt, judge bool, theirTimeout time.Duration) (*Link, error) {
+func (h *Host) adopt(a *attempt, judge bool, theirs greeting) (*Link, error) {
 	h.mu.Lock()
 	defer h.mu.Unlock()
 	f, old := a.friend, a.friend.Link
@@ -140,8 +146,14 @@ func (h *Host) adopt(a *attempt, judge bool, theirTimeout time.Duration) (*Link,
 	case old != nil && judge && old.ended.Load() == nil && a.began.Sub(old.since) < duplicateWindow:
 		return nil, errDuplicate
 	}
-	link := newLink(a, h.config.LinkTimeout, theirTimeout)
+	link := newLink(a, h.config.LinkTimeout, theirs)
+	if h.config.WrapStream != nil {
+		link.secure = h.config.WrapStream(link.secure)
+	}
 	if old != nil {
+		if old.ended.Load() == nil && f.takeovers.note() {
+			h.events.runsTwice(f.name)
+		}
 		old.end(Replaced, nil)
 		link.predecessor = old.done
 	}

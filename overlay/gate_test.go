@@ -160,14 +160,14 @@ func TestOnlyAnEd25519IDCanBeAFriend(t *testing.T) {
 }
 
 func FuzzGreeting(f *testing.F) {
-	f.Add([]byte{protocolVersion, 0, 0, 0, 1})
-	f.Add([]byte{protocolVersion + 1, 0, 0, 0x11, 0x94})
+	f.Add([]byte{firstVersion, 0, 0, 0, 1})
+	f.Add([]byte{protocolVersion, 0, 0, 0x11, 0x94, 0, 0, 0, 1})
 	f.Fuzz(func(t *testing.T, data []byte) {
 		theirs, err := readGreeting(bytes.NewReader(data))
-		if err != nil || theirs.check() != nil {
+		if err != nil || theirs.check(protocolVersion) != nil {
 			return
 		}
-		link := newLink(&attempt{wire: &wire{}, friend: &friend{}}, DefaultLinkTimeout, theirs.timeout)
+		link := newLink(&attempt{wire: &wire{}, friend: &friend{}}, DefaultLinkTimeout, theirs)
 		if interval := link.keepalive.interval; theirs.version != protocolVersion || interval < minLinkTimeout/keepalivesPerTimeout || interval > DefaultLinkTimeout/keepalivesPerTimeout {
 			t.Errorf("%+v leads to a keepalive every %s", theirs, interval)
 		}

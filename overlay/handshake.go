@@ -2,16 +2,11 @@ package overlay
 
 import (
 	"context"
-	"encoding/binary"
 	"errors"
-	"fmt"
 	"io"
 	"net"
 	"time"
 )
-
-// protocolVersion covers frames and all that they carry.
-const protocolVersion = 1
 
 var (
 	errDuplicate = errors.New("a link is already up")
@@ -25,6 +20,7 @@ type attempt struct {
 	secure net.Conn
 	friend *friend
 	began  time.Time
+	offer  offer
 }
 
 // begin closes the connection if the context ends before release is called.
@@ -38,7 +34,7 @@ func (h *Host) begin(ctx context.Context, conn net.Conn) (a *attempt, release fu
 func (h *Host) secureOutbound(a *attempt) error {
 	err := knock(a.wire, h.identity.id, a.friend.pairKey)
 	if err == nil {
-		a.secure, err = h.identity.noise.SecureOutbound(context.Background(), a.wire, a.friend.id)
+		a.secure, err = h.identity.session(&a.offer).SecureOutbound(context.Background(), a.wire, a.friend.id)
 	}
 	if errors.Is(err, io.EOF) {
 		return errHungUp
@@ -49,7 +45,7 @@ func (h *Host) secureOutbound(a *attempt) error {
 // establish exchanges greetings and starts the link. The end with the lesser
 // peer ID speaks last and judges duplicates, so both keep the same connection.
 func (h *Host) establish(a *attempt) error {
-	own := greeting{protocolVersion, h.config.LinkTimeout}
+	own := greeting{a.offer.version(), h.config.LinkTimeout, h.config.Abilities}
 	judge := h.identity.id < a.friend.id
 	if !judge {
 		if err := own.write(a.secure); err != nil {
@@ -61,8 +57,8 @@ func (h *Host) establish(a *attempt) error {
 		return err
 	}
 	var link *Link
-	if err = theirs.check(); err == nil {
-		link, err = h.adopt(a, judge, theirs.timeout)
+	if err = theirs.check(own.version); err == nil {
+		link, err = h.adopt(a, judge, theirs)
 	}
 	if judge {
 		if err != nil {
@@ -75,31 +71,4 @@ func (h *Host) establish(a *attempt) error {
 		h.running.Go(func() { h.serve(a.friend, link) })
 	}
 	return err
-}
-
-// greeting is the first thing said under Noise. A timeout of zero declines the link.
-type greeting struct {
-	version uint8
-	timeout time.Duration
-}
-
-func (g greeting) write(to io.Writer) error {
-	_, err := to.Write(binary.BigEndian.AppendUint32([]byte{g.version}, uint32(g.timeout.Milliseconds())))
-	return err
-}
-
-func readGreeting(from io.Reader) (greeting, error) {
-	var b [5]byte
-	_, err := io.ReadFull(from, b[:])
-	return greeting{b[0], time.Duration(binary.BigEndian.Uint32(b[1:])) * time.Millisecond}, err
-}
-
-func (g greeting) check() error {
-	switch {
-	case g.version != protocolVersion:
-		return fmt.Errorf("%w (%d, and this node %d); upgrade the older one", errVersion, g.version, protocolVersion)
-	case g.timeout == 0:
-		return errDuplicate
-	}
-	return nil
 }

@@ -37,6 +37,11 @@ type Config struct {
 	Transport Transport
 	// LinkTimeout is how long a link may be silent. The default is 4.5 s.
 	LinkTimeout time.Duration
+	// Abilities is told to each friend when a link comes up.
+	Abilities Abilities
+	// WrapStream, if set, is given each link's authenticated stream, whatever
+	// carries it, and returns what the link uses. Testnets slow links with it.
+	WrapStream func(net.Conn) net.Conn
 	// Logger is told of friends by name only. The default discards.
 	Logger *slog.Logger
 	// LinkUp is called for each new link, and returns what takes its frames.

@@ -18,7 +18,7 @@ const prologue = "hedgerow link"
 // identity is a host's key, in the forms that the handshake needs.
 type identity struct {
 	id       peer.ID
-	noise    *noise.SessionTransport
+	noise    *noise.Transport
 	exchange *ecdh.PrivateKey
 }
 
@@ -31,17 +31,19 @@ func newIdentity(key ed25519.PrivateKey) (*identity, error) {
 	if self.id, err = peer.IDFromPrivateKey(private); err != nil {
 		return nil, err
 	}
-	transport, err := noise.New(noise.ID, private, nil)
-	if err != nil {
-		return nil, err
-	}
-	if self.noise, err = transport.WithSessionOptions(noise.Prologue([]byte(prologue))); err != nil {
+	if self.noise, err = noise.New(noise.ID, private, nil); err != nil {
 		return nil, err
 	}
 	// The Ed25519 scalar as an X25519 key, as libsodium and age convert it.
 	scalar := sha512.Sum512(key.Seed())
 	self.exchange, err = ecdh.X25519().NewPrivateKey(scalar[:32])
 	return self, err
+}
+
+// session prepares one Noise handshake, which fills in the offer.
+func (i *identity) session(o *offer) *noise.SessionTransport {
+	session, _ := i.noise.WithSessionOptions(noise.Prologue([]byte(prologue)), noise.EarlyData(o, o)) // neither option fails
+	return session
 }
 
 var errUnusableID = errors.New("the peer ID does not hold a usable Ed25519 key")

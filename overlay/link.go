@@ -20,6 +20,7 @@ import (
 // and drops what it is given once it has ended.
 type Link struct {
 	friend      peer.ID
+	abilities   Abilities
 	wire        *wire
 	secure      net.Conn
 	since       time.Time
@@ -36,17 +37,20 @@ type Link struct {
 	room    chan struct{} // closed when a full queue has room again
 }
 
-func newLink(a *attempt, ownTimeout, theirTimeout time.Duration) *Link {
-	l := &Link{friend: a.friend.id, wire: a.wire, secure: a.secure, since: time.Now(), done: make(chan struct{})}
+func newLink(a *attempt, ownTimeout time.Duration, theirs greeting) *Link {
+	l := &Link{friend: a.friend.id, abilities: theirs.abilities, wire: a.wire, secure: a.secure, since: time.Now(), done: make(chan struct{})}
 	// Nothing may be written before the greeting, so the writer's place is taken until run.
 	l.writing, l.writer = true, l.write
 	l.wire.reading.timeout, l.wire.writing.timeout = ownTimeout, max(stallTimeout, ownTimeout)
-	l.keepalive.interval = max(min(ownTimeout, theirTimeout), minLinkTimeout) / keepalivesPerTimeout
+	l.keepalive.interval = max(min(ownTimeout, theirs.timeout), minLinkTimeout) / keepalivesPerTimeout
 	return l
 }
 
 // Friend returns the peer ID at the other end.
 func (l *Link) Friend() peer.ID { return l.friend }
+
+// Abilities returns the friend's Config.Abilities. A version 1 friend has none.
+func (l *Link) Abilities() Abilities { return l.abilities }
 
 // SendControl queues a payload ahead of all data. It is never dropped, but it
 // replaces an unsent one in the same slot.
@@ -204,6 +208,6 @@ func (l *Link) fill(b []byte) bool {
 // end closes the link. The first reason given stands.
 func (l *Link) end(reason Reason, err error) {
 	if l.ended.CompareAndSwap(nil, &ending{reason, redact.Addresses(err)}) {
-		l.wire.Close()
+		l.secure.Close()
 	}
 }

@@ -170,7 +170,7 @@ func FuzzFrames(f *testing.F) {
 	f.Add(binary.BigEndian.AppendUint32(nil, 1<<24|MaxPayload+1))
 	f.Fuzz(func(t *testing.T, data []byte) {
 		far, receiver := script{Reader: bytes.NewReader(data)}, &testPeer{}
-		link := newLink(&attempt{wire: &wire{Conn: far}, secure: far, friend: &friend{}}, DefaultLinkTimeout, DefaultLinkTimeout)
+		link := newLink(&attempt{wire: &wire{Conn: far}, secure: far, friend: &friend{}}, DefaultLinkTimeout, greeting{})
 		for link.ended.Load() == nil {
 			link.read(new(frameHeader), receiver)
 		}

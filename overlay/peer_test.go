@@ -40,10 +40,18 @@ const (
 
 func startPeer(t testing.TB, name string, transport Transport, listen string) *testPeer {
 	t.Helper()
+	return startConfigured(t, name, Config{Transport: transport}, listen)
+}
+
+func startConfigured(t testing.TB, name string, config Config, listen ...string) *testPeer {
+	t.Helper()
 	p := &testPeer{name: name}
+	config.Key, config.LinkUp = keyOf(name), p.linkUp
+	for _, address := range listen {
+		config.Listen = append(config.Listen, multiaddr.StringCast(address))
+	}
 	var err error
-	p.Host, err = New(Config{Key: keyOf(name), Transport: transport, Listen: []multiaddr.Multiaddr{multiaddr.StringCast(listen)}, LinkUp: p.linkUp})
-	if err != nil {
+	if p.Host, err = New(config); err != nil {
 		t.Fatal(err)
 	}
 	t.Cleanup(p.Close)
@@ -92,8 +100,18 @@ func (p *testPeer) links() int {
 }
 
 // dialed and silent describe the peer to another, with and without its address.
-func (p *testPeer) dialed() Friend { return Friend{p.name, p.identity.id, p.Listening()} }
-func (p *testPeer) silent() Friend { return Friend{p.name, p.identity.id, nil} }
+func (p *testPeer) dialed() Friend {
+	return Friend{Name: p.name, ID: p.identity.id, Addresses: p.Listening()}
+}
+func (p *testPeer) silent() Friend { return p.at() }
+
+func (p *testPeer) at(addresses ...string) Friend {
+	f := Friend{Name: p.name, ID: p.identity.id}
+	for _, address := range addresses {
+		f.Addresses = append(f.Addresses, multiaddr.StringCast(address))
+	}
+	return f
+}
 
 func (p *testPeer) befriend(t testing.TB, friends ...Friend) {
 	t.Helper()

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"net"
+	"slices"
 
 	"github.com/multiformats/go-multiaddr"
 	manet "github.com/multiformats/go-multiaddr/net"
@@ -41,6 +42,11 @@ func tcpArguments(address multiaddr.Multiaddr) (network, hostPort string, err er
 	return network, hostPort, nil
 }
 
+// isName reports whether dialing the address begins with a look-up.
+func isName(address multiaddr.Multiaddr) bool {
+	return len(address) > 0 && slices.Contains([]int{multiaddr.P_DNS, multiaddr.P_DNS4, multiaddr.P_DNS6}, address[0].Code())
+}
+
 // Listen implements Transport.
 func (TCP) Listen(address multiaddr.Multiaddr) (net.Listener, multiaddr.Multiaddr, error) {
 	network, hostPort, err := tcpArguments(address)
@@ -49,6 +55,7 @@ func (TCP) Listen(address multiaddr.Multiaddr) (net.Listener, multiaddr.Multiadd
 	}
 	// Links have keepalives of their own, so TCP's are off.
 	config := net.ListenConfig{KeepAlive: -1, Control: limitUnsent}
+	config.SetMultipathTCP(false) // its sockets refuse limitUnsent's option
 	listener, err := config.Listen(context.Background(), network, hostPort)
 	if err != nil {
 		return nil, nil, err

@@ -24,6 +24,14 @@ const (
 	// duplicateWindow tells a simultaneous dial from a restarted friend's: only
 	// a connection begun this long after a link came up may replace it.
 	duplicateWindow = time.Second
+	// A key seems to run twice while takeoverCount of its links were replaced
+	// within takeoverWindow. Two daemons take turns at least every lastRedial.
+	takeoverCount  = 3
+	takeoverWindow = 30 * time.Second
+
+	// lookupTimeout lets the resolver give up on two silent nameservers, at its
+	// usual 5 s each, and hear from a third.
+	lookupTimeout = 15 * time.Second
 
 	// Redials double between these two. The cap is low because a friend that
 	// comes back should be linked within seconds, and one dial is cheap.
