@@ -25,6 +25,11 @@ type Knowledge struct {
 	Spies    []Spy  `json:"spies"`
 	// History is how the first tree's counts came about, thinned if long.
 	History []Moment `json:"history"`
+	// TrafficCapped says that there was more traffic than an analysis holds, so only the newest counted.
+	TrafficCapped bool `json:"traffic_capped,omitempty"`
+	// Round is set if this is the knowledge of a finished round, and Memory otherwise.
+	Round  *Round  `json:"round,omitempty"`
+	Memory *Memory `json:"memory,omitempty"`
 }
 
 // People bounds the number of distinct members behind the pseudonyms. Each
@@ -119,6 +124,9 @@ type Node struct {
 	Packet string `json:"packet,omitempty"`
 	// Weak pseudonyms rest on plain targets alone, and an address can be stale.
 	Weak bool `json:"weak,omitempty"`
+	// Lured says that the node's parent is a spy that only poses at the parent's
+	// coordinate. It need be no friend of the member who really holds that.
+	Lured bool `json:"lured,omitempty"`
 	// Guesses are a pseudonym's likeliest names in a public graph, the best first.
 	Guesses []Guess `json:"guesses,omitempty"`
 }

@@ -39,7 +39,7 @@ func (s *solver) strangersAt(depth int) []stranger {
 }
 
 func (s *solver) choice(person int32, depth int) float64 {
-	return s.depths.choice(person, depth, s.hiddenLinks(person))
+	return s.known.weight(person) * s.depths.choice(person, depth, s.hiddenLinks(person))
 }
 
 // hiddenLinks is how many of a person's friends the public graph is expected to lack.
@@ -101,7 +101,7 @@ func (s *solver) candidates(p *place) []chance {
 }
 
 // addParentsFriends adds the friends of a parent who has few, and is known from
-// an earlier round. If the links to a place's children are hidden, only the
+// an earlier pass. If the links to a place's children are hidden, only the
 // parent points to its holder; strangers stand in well enough for a hub's friends.
 func (s *solver) addParentsFriends(candidates []chance, parent *place) []chance {
 	if parent == nil {

@@ -29,8 +29,8 @@ type Report struct {
 }
 
 const (
-	// rounds is how often depths are estimated anew from the names found so far.
-	rounds = 3
+	// passes is how often depths are estimated anew from the names found so far.
+	passes = 3
 	// A pseudonym gets at most maxGuesses, none less likely than leastConfidence.
 	maxGuesses      = 3
 	leastConfidence = 0.001
@@ -40,12 +40,18 @@ const (
 // those named. It reads only the coordinates, kinds and names of the nodes.
 // Equal inputs give equal guesses. It fails only if ctx ends.
 func Annotate(ctx context.Context, k *knowledge.Knowledge, public Graph) (Report, error) {
+	return AnnotateWith(ctx, k, public, Evidence{})
+}
+
+// AnnotateWith is Annotate for a round that follows others.
+func AnnotateWith(ctx context.Context, k *knowledge.Knowledge, public Graph, earlier Evidence) (Report, error) {
 	trees := []*knowledge.Tree{&k.Tree}
 	for i := range k.Parallel {
 		trees = append(trees, &k.Parallel[i])
 	}
 	known := identify(trees, public)
-	links := newLinkModel(public)
+	known.favour(earlier.People, public)
+	links := newLinkModel(withLinks(public, earlier.Links))
 	people := map[string]bool{}
 	for _, tree := range trees {
 		guesses, err := nameTree(ctx, tree.Nodes, known, links)
@@ -72,7 +78,7 @@ func nameTree(ctx context.Context, nodes []knowledge.Node, known roster, links *
 		return guesses, nil
 	}
 	s := newSolver(newSkeleton(nodes, links.public), known, links)
-	for range rounds {
+	for range passes {
 		if err := s.solve(ctx); err != nil {
 			return nil, err
 		}

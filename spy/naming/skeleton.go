@@ -13,7 +13,12 @@ const nobody int32 = -1
 // roster marks the people whom the spies know by name. No pseudonym is one of them.
 type roster struct {
 	Report
-	has []bool
+	has   []bool
+	spies []int32
+	// A person who was met in an earlier round is likelier than others, by
+	// memberOdds, to hold a place.
+	met        []bool
+	memberOdds float64
 }
 
 func identify(trees []*knowledge.Tree, public Graph) roster {
@@ -29,6 +34,9 @@ func identify(trees []*knowledge.Tree, public Graph) roster {
 			if person, found := public.Lookup(node.Name); found {
 				r.has[person] = true
 				r.Matched++
+				if node.Kind == knowledge.SpyNode {
+					r.spies = append(r.spies, person)
+				}
 			}
 		}
 	}

@@ -9,7 +9,7 @@ import (
 )
 
 const (
-	// sweeps is how often messages pass up and down the tree in one round. One
+	// sweeps is how often messages pass up and down the tree in one pass. One
 	// would be exact, but for the rule that nobody holds two places.
 	sweeps = 8
 	// damping is the part of that rule's last message that is kept.
@@ -72,7 +72,7 @@ func newSolver(branches skeleton, known roster, links *linkModel) *solver {
 // open reports whether the holder is still to be found.
 func (p *place) open() bool { return p != nil && p.person == nobody }
 
-// solve runs one round: it picks candidates and weighs them.
+// solve runs one pass: it picks candidates and weighs them.
 func (s *solver) solve(ctx context.Context) error {
 	strangers := map[int][]stranger{}
 	for _, p := range slices.Backward(s.places) {
