@@ -86,7 +86,7 @@ func (n *Node) collectTrees(s sampler) {
 	for number, t := range n.forest.trees {
 		label, now, stats := strconv.Itoa(number), t.current.Load(), n.forest.stats(number)
 		isRoot := 0.0
-		if now.parent == nil {
+		if now.parent == nil && now.own.placed {
 			isRoot = 1
 		}
 		s.gauge(treeDepth, float64(now.own.position.Coordinate.Depth()), label)

@@ -173,16 +173,19 @@ func (f *forest) publish(number int, t *tree) {
 		f.observer.ViewChanged(now.view(number))
 	}
 	t.current.Store(now)
-	if old != nil && old.parent != now.parent {
-		f.logParent(number, now.parent)
+	if old != nil && (old.parent != now.parent || now.parent == nil && old.own != now.own) {
+		f.logParent(number, now)
 	}
 }
 
-func (f *forest) logParent(tree int, parent *neighbor) {
-	if parent == nil {
+func (f *forest) logParent(tree int, now *snapshot) {
+	switch {
+	case now.parent != nil:
+		f.logger.Debug("new parent", "tree", tree, "friend", now.parent.Name)
+	case now.own.placed:
 		f.logger.Debug("now root", "tree", tree)
-	} else {
-		f.logger.Debug("new parent", "tree", tree, "friend", parent.Name)
+	default:
+		f.logger.Debug("looking for the lost root", "tree", tree)
 	}
 }
 

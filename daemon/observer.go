@@ -20,11 +20,11 @@ type Observer interface {
 // View is what a node knows of one tree.
 type View struct {
 	Tree int `json:"tree"`
-	// Position is nil while the node, or an ancestor, waits for an index.
+	// Position is nil while the node, or an ancestor, waits for an index or looks for a lost root.
 	Position *embed.Position `json:"position"`
 	// Sequence is the root's number.
 	Sequence uint64 `json:"sequence"`
-	// Parent is a peer ID, or empty at the root.
+	// Parent is a peer ID, or empty at the root and while it is looked for.
 	Parent string             `json:"parent"`
 	Decoys []embed.Coordinate `json:"decoys,omitempty"`
 	// Friends are those with a link.

@@ -10,6 +10,7 @@
 //     parent's is less. So parents form no lasting loop, and a dead root runs
 //     out of offers instead of counting to infinity.
 //   - The indexes handed out, decoys included, are exactly 0..k-1.
+//   - A node that has lost its root announces no other while a way back may exist.
 //   - Every linked friend has been sent the current announcement.
 package embed
 
@@ -63,6 +64,7 @@ type Machine struct {
 	choice    offer
 	own       Message // the part of the announcement that all friends get
 	records   []*record
+	orphan    orphanage
 
 	numbering numbering
 	asked     pendingRequest
@@ -90,6 +92,7 @@ func New(config Config) *Machine {
 		config.Signer = config.Secret.signer(config.Tree)
 	}
 	m := &Machine{config: config, self: Root{config.Priority, config.Signer.Key()}, byID: map[FriendID]*friend{}}
+	m.choice.root = m.self
 	m.choose()
 	return m
 }
@@ -125,6 +128,7 @@ func (m *Machine) LinkDown(id FriendID) {
 	if f := m.byID[id]; f != nil && f.linked {
 		f.linked, f.offered = false, false
 		f.damper.linkDown(m.now)
+		m.orphan.cutOff = m.orphan.cutOff || f == m.parent || f == m.orphan.parent
 		m.hear(f, Message{})
 		m.undecided = true
 	}
@@ -149,7 +153,7 @@ func (m *Machine) Step(from FriendID, message Message) {
 		return
 	}
 	m.hear(f, message)
-	if f == m.parent || f == m.asked.to || f.damper.held(m.now) ||
+	if f == m.parent || f == m.asked.to || m.orphan.active || f.damper.held(m.now) ||
 		m.offers(f) && compareOffers(m.offerOf(f), m.choice) < 0 {
 		m.undecided = true
 	}
@@ -216,9 +220,13 @@ func (m *Machine) Flush(send func(to FriendID, message Message)) {
 func (m *Machine) announcementFor(f *friend) Message {
 	message, isChild := m.own, f == m.parent
 	switch {
+	case f == m.orphan.parent:
+		return m.orphan.lastWord
+	case m.orphan.active:
+		return m.retraction()
 	case m.actsAsLeaf():
 		if !m.offers(f) {
-			return Message{kind: retraction, tree: m.config.Tree}
+			return m.retraction()
 		}
 		message, isChild = m.below(f), true
 	case f.index != noIndex:

@@ -83,27 +83,14 @@ func (m *Machine) choose() {
 			parent, barred = m.survey()
 		}
 	}
-	if parent != m.parent {
-		m.stats.ParentChanges++
-		m.retell(m.parent)
-		m.retell(parent)
+	before, root := m.own, m.self
+	if parent != nil {
+		root = parent.heard.claim.root
 	}
-	before, former := m.own, m.parent
-	if m.parent = parent; parent == nil {
-		m.lead()
+	if root.Compare(m.choice.root) > 0 && m.waitAsOrphan() {
+		m.parent, m.own = nil, m.retraction()
 	} else {
-		m.follow(parent)
-	}
-	if m.own.claim.root != before.claim.root && before.kind == announcement {
-		m.stats.RootChanges++
-		// Only the friend that brought the better root, or took it away, is to
-		// blame. The others repeat our own changes back to us.
-		if m.own.claim.root.Compare(before.claim.root) < 0 {
-			former = parent
-		}
-		if former != nil {
-			m.blame(former)
-		}
+		m.settle(parent)
 	}
 	if m.own != before {
 		for _, f := range m.friends {
@@ -111,6 +98,34 @@ func (m *Machine) choose() {
 		}
 	}
 	m.ask(barred)
+}
+
+// settle takes a place below the parent, or as root if there is none.
+func (m *Machine) settle(parent *friend) {
+	before, former := m.choice.root, cmp.Or(m.parent, m.orphan.parent)
+	m.orphan = orphanage{}
+	if parent != former {
+		m.stats.ParentChanges++
+		m.retell(former)
+		m.retell(parent)
+	}
+	if m.parent = parent; parent == nil {
+		m.lead()
+	} else {
+		m.follow(parent)
+	}
+	if m.choice.root == before {
+		return
+	}
+	m.stats.RootChanges++
+	// Only the friend that brought the better root, or took it away, is to
+	// blame. The others repeat our own changes back to us.
+	if m.choice.root.Compare(before) < 0 {
+		former = parent
+	}
+	if former != nil {
+		m.blame(former)
+	}
 }
 
 func (m *Machine) follow(parent *friend) {

@@ -3,13 +3,13 @@ package embed
 // The machine's state, as of the last Flush.
 
 // Position returns this node's place. It has none while it or an ancestor waits
-// for an index. A leaf returns the best of its places.
+// for an index, or looks for a lost root. A leaf returns the best of its places.
 func (m *Machine) Position() (Position, bool) { return m.own.position() }
 
 // Sequence returns the root's number, as far as this node has heard.
 func (m *Machine) Sequence() uint64 { return m.own.claim.sequence }
 
-// Parent returns the parent. A root has none.
+// Parent returns the parent. A root has none, and neither has an orphan.
 func (m *Machine) Parent() (FriendID, bool) {
 	if m.parent == nil {
 		return 0, false

@@ -25,6 +25,13 @@ const (
 	// firstRetry so that a repeat always gets through.
 	relayGap = 100 * time.Millisecond
 
+	// An orphan whose friends are still looking for the lost root waits for them
+	// this long, which bounds what a frozen or lying friend can delay.
+	orphanPatience = 5 * time.Second
+	// One that has lost its link to a parent other than the root waits at least
+	// this long: enough for a request that has to wait its turn at the root.
+	orphanGrace = renewalInterval + 2*firstRetry
+
 	// A link's first loss is free: restarts are ordinary. Each further loss
 	// doubles its hold from firstHold, and one loss is forgiven per flapMemory.
 	firstHold  = time.Second

@@ -77,6 +77,9 @@ func printStatus(out io.Writer, status control.Status) error {
 
 func printView(table io.Writer, view daemon.View) {
 	parent := "none: this node is the root"
+	if view.Position == nil {
+		parent = "none: looking for a way back to the root"
+	}
 	if at := slices.IndexFunc(view.Friends, func(f daemon.Neighbor) bool { return f.ID == view.Parent }); at >= 0 {
 		parent = printable(view.Friends[at].Name)
 	}
