@@ -20,7 +20,7 @@ var faultVerbs = []faultVerb{{
 	action: deploy.Kill, done: "Killed", short: "End nodes at once, as a crash does",
 	example: "  hedgerow testnet kill @root\n  hedgerow testnet kill 3 17 --name bright",
 }, {
-	action: deploy.Start, done: "Started", repairs: true, short: "Run killed or crashed nodes again",
+	action: deploy.Start, done: "Started", repairs: true, short: "Run killed, crashed or lost nodes again",
 	example: "  hedgerow testnet start 3\n  hedgerow testnet start     # all that are not running",
 }, {
 	action: deploy.Pause, done: "Paused", short: "Freeze nodes with their connections open",

@@ -65,7 +65,7 @@ func printTestnetStatus(out io.Writer, s *deploy.Status) error {
 			}
 		}
 		row("Nodes", fmt.Sprintf("%d of %d running, started in %.1f s", len(names[string(deploy.Running)]), s.Nodes, s.SettleSeconds))
-		for _, group := range []string{string(deploy.Killed), string(deploy.Paused), string(deploy.Crashed), "silent"} {
+		for _, group := range []string{string(deploy.Killed), string(deploy.Paused), string(deploy.Crashed), string(deploy.Lost), "silent"} {
 			row("  "+group, someNames(names[group]))
 		}
 		row("Links", fmt.Sprintf("%d of %d up, %d cut", s.LinksUp, s.Links, len(s.Cut)))
@@ -78,6 +78,9 @@ func printTestnetStatus(out io.Writer, s *deploy.Status) error {
 	row("Page", s.Page)
 	row("Prometheus", s.Prometheus)
 	row("Grafana", s.Grafana)
+	for _, warning := range s.Warnings {
+		row("Warning", printable(warning))
+	}
 	row("Folder", printable(s.Folder))
 	return table.Flush()
 }

@@ -17,6 +17,7 @@ type testnetUpFlags struct {
 	*targetFlags
 	plan                          *planFlags
 	runner                        *runnerFlags
+	auxiliary                     *auxiliaryFlags
 	dryRun, monitoring, noGrafana bool
 	prometheus, grafana           deploy.Monitor
 }
@@ -30,13 +31,15 @@ func newTestnetUpCommand() *cobra.Command {
 generated social graph, and the spies' analyzer. It returns once the tree has
 settled and prints where to watch. The testnet runs until 'hedgerow testnet down'.`,
 		Example: `  hedgerow testnet up
+  hedgerow testnet up --nodes 10 --auxiliary-noise 0.1 --name small    # the page names people
   hedgerow testnet up brightkite.txt.gz --nodes 100 --runner docker --monitoring --name bright
-  hedgerow testnet up out.ucidata-zachary --runner docker --dry-run     # only write compose.yaml`,
+  hedgerow testnet up --runner docker --dry-run     # only write compose.yaml`,
 		Args: cobra.MaximumNArgs(1),
 		RunE: f.run,
 	}
 	f.targetFlags, f.runner = addTargetFlags(cmd), addRunnerFlags(cmd, deploy.Local)
 	f.plan = addPlanFlags(cmd, planDefaults{nodes: 30, schemes: []embed.Scheme{embed.Random}})
+	f.auxiliary = addAuxiliaryFlags(cmd, f.plan.graph)
 	flags := cmd.Flags()
 	flags.Lookup("scheme").Usage = "coordinates: `enumerated|random`"
 	flags.Lookup("transport").Hidden = true
@@ -72,6 +75,9 @@ func (f *testnetUpFlags) run(cmd *cobra.Command, args []string) error {
 	if err != nil {
 		return err
 	}
+	if config.Auxiliary, err = f.auxiliary.publicGraph(cmd); err != nil {
+		return err
+	}
 	plans, err := f.plan.plans(cmd, args)
 	if err != nil {
 		return err
@@ -103,7 +109,7 @@ func (f *testnetUpFlags) run(cmd *cobra.Command, args []string) error {
 		return err
 	}
 	progress.finish()
-	if config.Grafana != nil && status.Grafana == "" {
+	if config.Grafana != nil && status.Grafana == "" && len(status.Warnings) == 0 {
 		progress.note("Grafana is not installed, so Prometheus runs alone. Grafana's provisioning files are in %s.", printable(filepath.Join(status.Folder, "grafana")))
 	}
 	if f.asJSON {

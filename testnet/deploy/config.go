@@ -8,6 +8,7 @@ package deploy
 import (
 	"fmt"
 
+	"github.com/hedgerow-net/hedgerow/testnet"
 	"github.com/hedgerow-net/hedgerow/testnet/deploy/internal/monitoring"
 )
 
@@ -52,6 +53,8 @@ type Config struct {
 	Out string
 	// Prometheus and Grafana run if they are set. Grafana needs Prometheus.
 	Prometheus, Grafana *Monitor
+	// Auxiliary, if set, lets the analyzer and every score name pseudonyms.
+	Auxiliary *testnet.Auxiliary
 }
 
 // A Monitor is Prometheus or Grafana. The local runner uses the installed

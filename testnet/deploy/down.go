@@ -71,11 +71,11 @@ func (t *Testnet) down(ctx context.Context, keep bool, remains *Remains, progres
 		}
 		return err
 	}
-	alive, err := t.host.alive(ctx)
+	found, err := t.host.census(ctx)
 	if err != nil {
 		return err
 	}
-	if state := t.record.state(alive); keep && (state == Up || state == Broken) {
+	if state := t.record.state(found); keep && (state == Up || state == Broken) {
 		remains.Warnings = t.keepResults(ctx, state == Up && t.plan != nil, progress)
 	}
 	if ctx.Err() != nil {
@@ -96,6 +96,9 @@ func (t *Testnet) keepResults(ctx context.Context, scorable bool, progress testn
 	err := errors.New("the testnet was broken")
 	if scorable {
 		err = t.connect(scoring)
+	}
+	if err == nil {
+		err = t.recordLosses(scoring)
 	}
 	if err == nil {
 		_, err = t.score(scoring, nil, progress)

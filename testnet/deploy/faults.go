@@ -83,22 +83,22 @@ const startRemedy = "start it with 'hedgerow testnet start'"
 
 var remedies = map[NodeState]string{
 	Running: "name another, or none for all that need it", Paused: "resume it with 'hedgerow testnet resume'",
-	Killed: startRemedy, Crashed: startRemedy,
+	Killed: startRemedy, Crashed: startRemedy, Lost: "move it to another machine with 'hedgerow testnet start'",
 }
 
 // chooseNodes checks that the action suits each node, or finds all that a repair suits.
 func (t *Testnet) chooseNodes(ctx context.Context, action Action, nodes []graph.Node) ([]graph.Node, error) {
-	alive, err := t.host.alive(ctx)
+	found, err := t.host.census(ctx)
 	if err != nil {
 		return nil, err
 	}
 	suited, known := map[Action][]NodeState{
-		Kill: {Running, Paused, Crashed, Killed}, Start: {Killed, Crashed}, Pause: {Running, Paused}, Resume: {Paused},
+		Kill: {Running, Paused, Crashed, Killed, Lost}, Start: {Killed, Crashed, Lost}, Pause: {Running, Paused}, Resume: {Paused},
 	}[action]
 	if !known {
 		return nil, fmt.Errorf("unknown action %q", action)
 	}
-	unsuited := func(n graph.Node) bool { return !slices.Contains(suited, t.record.nodeState(n, alive)) }
+	unsuited := func(n graph.Node) bool { return !slices.Contains(suited, t.record.nodeState(n, found)) }
 	if len(nodes) == 0 && (action == Start || action == Resume) {
 		nodes = slices.DeleteFunc(t.allNodes(), unsuited)
 	}
@@ -106,8 +106,11 @@ func (t *Testnet) chooseNodes(ctx context.Context, action Action, nodes []graph.
 		return nil, fmt.Errorf("there is no node to %s; see 'hedgerow testnet status --name %s'", action, t.name)
 	}
 	if at := slices.IndexFunc(nodes, unsuited); at >= 0 {
-		state := t.record.nodeState(nodes[at], alive)
+		state := t.record.nodeState(nodes[at], found)
 		return nil, fmt.Errorf("cannot %s node %q, which is %s; %s", action, t.plan.Graph.Name(nodes[at]), state, remedies[state])
+	}
+	if at := slices.IndexFunc(nodes, func(n graph.Node) bool { return found[serviceName(n)] == elsewhere }); at >= 0 && action == Pause {
+		return nil, fmt.Errorf("node %q runs on another machine, and a swarm cannot pause it from here; use kill and start", t.plan.Graph.Name(nodes[at]))
 	}
 	return nodes, nil
 }
@@ -163,7 +166,8 @@ func (t *Testnet) apply(ctx context.Context, action Action, nodes []graph.Node, 
 
 func (r *record) setNode(n graph.Node, action Action) {
 	r.Faults.SetDown(n, action == Kill || action == Pause)
-	r.Paused = slices.DeleteFunc(r.Paused, func(paused graph.Node) bool { return paused == n })
+	isIt := func(other graph.Node) bool { return other == n }
+	r.Paused, r.Lost = slices.DeleteFunc(r.Paused, isIt), slices.DeleteFunc(r.Lost, isIt)
 	if action == Pause {
 		r.Paused = append(r.Paused, n)
 	}

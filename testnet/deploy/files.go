@@ -99,8 +99,12 @@ func (t *Testnet) toolFiles() map[string]map[string][]byte {
 		})
 	}
 	routesText, _ := json.MarshalIndent(routes, "", "  ") // It holds only strings.
+	analyzerFiles := map[string][]byte{tokenFile: []byte(t.record.token(analyzerTool)), readTokenFile: []byte(readToken)}
+	if t.record.Auxiliary {
+		analyzerFiles[auxiliaryFile] = t.auxiliary
+	}
 	return map[string]map[string][]byte{
-		analyzerTool:   {tokenFile: []byte(t.record.token(analyzerTool)), readTokenFile: []byte(readToken)},
+		analyzerTool:   analyzerFiles,
 		gatewayTool:    {gateway.RoutesFile: routesText},
 		prometheusTool: monitoring.Prometheus(targets, analyzer, readToken),
 		grafanaTool:    monitoring.Grafana(t.toolFolder(grafanaTool).Target, "http://"+t.toolEndpoint(prometheusTool).address()),

@@ -21,8 +21,8 @@ type host interface {
 	launch(ctx context.Context, progress testnet.Progress) error
 	// act does something to nodes, unless it has been done.
 	act(ctx context.Context, action Action, nodes []compose.Service) error
-	// alive returns the services that run or are paused.
-	alive(ctx context.Context) (map[string]bool, error)
+	// census finds the services that run or are paused.
+	census(ctx context.Context) (census, error)
 	// published returns the loopback address of a tool.
 	published(ctx context.Context, t tool) (string, error)
 	logs(ctx context.Context, service string, options LogOptions, out io.Writer) error
@@ -31,6 +31,21 @@ type host interface {
 	// remove ends all of the testnet, and reports whether there was anything.
 	remove(ctx context.Context, progress testnet.Progress) (bool, error)
 }
+
+// A census says where each service is. One that has ended is absent.
+type census map[string]whereabouts
+
+type whereabouts int
+
+const (
+	absent whereabouts = iota
+	here
+	// elsewhere is on another machine of the swarm, and lost on one that no longer answers.
+	elsewhere
+	lost
+)
+
+func (c census) alive(service string) bool { return c[service] == here || c[service] == elsewhere }
 
 // inBatches calls do for each item, a few at a time, until one fails.
 func inBatches[T any](ctx context.Context, items []T, workers int, stage string, progress testnet.Progress, do func(context.Context, T) error) error {

@@ -35,7 +35,7 @@ func (t *Testnet) fullProject() *compose.Project {
 	p.Tools, p.Nodes = t.toolServices(), t.nodeServices(t.allNodes())
 	for _, services := range [][]compose.Service{p.Tools, p.Nodes} {
 		for i := range services {
-			services[i].Image = cmp.Or(services[i].Image, t.record.Image, p.Name())
+			services[i].Image = cmp.Or(services[i].Image, t.record.Image, p.Image())
 		}
 	}
 	return p
@@ -78,7 +78,7 @@ func (h dockerHost) buildImage(ctx context.Context, progress testnet.Progress) e
 		return nil
 	}
 	progress.Report("making the image", 0, 0)
-	return h.engine.Change(ctx, "build", "--quiet", "--force-rm", "--tag", p.Name(), filepath.Join(h.dir, compose.ImageDir))
+	return h.engine.Change(ctx, "build", "--quiet", "--force-rm", "--tag", p.Image(), filepath.Join(h.dir, compose.ImageDir))
 }
 
 func (h dockerHost) createNetwork(ctx context.Context, network string) error {
@@ -93,7 +93,12 @@ func (h dockerHost) startTools(ctx context.Context, p *compose.Project) error {
 	if err := h.createNetwork(ctx, compose.Edge); err != nil {
 		return err
 	}
-	return inBatches(ctx, p.Tools, 1, "", nil, h.start)
+	for _, s := range p.Tools {
+		if err := h.start(ctx, s); err != nil && s.Name != grafanaTool {
+			return err
+		}
+	}
+	return nil
 }
 
 func (h dockerHost) start(ctx context.Context, s compose.Service) error {
@@ -142,13 +147,13 @@ func (h dockerHost) act(ctx context.Context, action Action, nodes []compose.Serv
 	})
 }
 
-func (h dockerHost) alive(ctx context.Context) (map[string]bool, error) {
-	found, err := h.containers(ctx)
-	alive := map[string]bool{}
-	for service := range found {
-		alive[service] = true
+func (h dockerHost) census(ctx context.Context) (census, error) {
+	containers, err := h.containers(ctx)
+	found := census{}
+	for service := range containers {
+		found[service] = here
 	}
-	return alive, err
+	return found, err
 }
 
 func (h dockerHost) published(ctx context.Context, t tool) (string, error) {

@@ -42,7 +42,7 @@ func (h dockerHost) checkCapacity(machines int) error {
 }
 
 func (h dockerHost) checkEngine(ctx context.Context, progress testnet.Progress) error {
-	if err := h.engine.CheckIsHere(ctx); err != nil {
+	if err := cmp.Or(h.engine.CheckIsHere(ctx), h.engine.CheckCanRead(h.dir)); err != nil {
 		return err
 	}
 	if err := h.checkUnused(ctx); err != nil {

@@ -65,7 +65,7 @@ func (h localHost) keepProgram() error {
 
 func (h localHost) launch(ctx context.Context, progress testnet.Progress) error {
 	for _, s := range h.toolServices() {
-		if err := h.start(s); err != nil {
+		if err := h.start(s); err != nil && s.Name != grafanaTool {
 			return err
 		}
 	}
@@ -87,30 +87,12 @@ func (h localHost) start(s compose.Service) error {
 		cmd = exec.Command(prometheusTool, s.Command...)
 	case grafanaTool:
 		data := filepath.Join(s.Files.Target, "data")
-		cmd = exec.Command(grafanaTool, "server", "--homepath", grafanaHome())
+		program, home := installedGrafana()
+		cmd = exec.Command(program, "server", "--homepath", home)
 		s.Environment = append(s.Environment, "GF_PATHS_DATA="+data, "GF_PATHS_LOGS="+data, "GF_PATHS_PLUGINS="+filepath.Join(data, "plugins"))
 	}
 	cmd.Dir, cmd.Env = h.dir, append(os.Environ(), s.Environment...)
 	return h.group().Start(s.Name, cmd, h.logPath(s.Name))
-}
-
-// grafanaHome finds the files of the installed Grafana, or returns "".
-func grafanaHome() string {
-	program, err := exec.LookPath(grafanaTool)
-	if err == nil {
-		program, err = filepath.EvalSymlinks(program)
-	}
-	if err != nil {
-		return ""
-	}
-	// An unpacked release has them beside bin, and packages under share.
-	prefix := filepath.Dir(filepath.Dir(program))
-	for _, home := range []string{prefix, filepath.Join(prefix, "share", "grafana")} {
-		if _, err := os.Stat(filepath.Join(home, "conf", "defaults.ini")); err == nil {
-			return home
-		}
-	}
-	return ""
 }
 
 func (h localHost) act(ctx context.Context, action Action, nodes []compose.Service) error {
@@ -127,13 +109,13 @@ func (h localHost) act(ctx context.Context, action Action, nodes []compose.Servi
 	})
 }
 
-func (h localHost) alive(context.Context) (map[string]bool, error) {
+func (h localHost) census(context.Context) (census, error) {
 	names, err := h.group().Running()
-	alive := map[string]bool{}
+	found := census{}
 	for _, name := range names {
-		alive[name] = true
+		found[name] = here
 	}
-	return alive, err
+	return found, err
 }
 
 func (h localHost) published(_ context.Context, t tool) (string, error) {

@@ -79,7 +79,7 @@ func (t *Testnet) Node(ctx context.Context, name string) (client *control.Client
 		return nil, "", err
 	}
 	if t.record.Faults.IsDown(n) {
-		state := t.record.nodeState(n, map[string]bool{serviceName(n): true})
+		state := t.record.nodeState(n, census{serviceName(n): here})
 		return nil, "", fmt.Errorf("node %q is %s; %s", t.plan.Graph.Name(n), state, remedies[state])
 	}
 	return t.network().node(n), filepath.Join(t.dir, nodesDir, serviceName(n)), nil

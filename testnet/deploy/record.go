@@ -49,9 +49,12 @@ type record struct {
 	Tools []tool `json:"tools"`
 	// FirstPort starts the block of loopback ports of a local testnet.
 	FirstPort int `json:"first_port,omitempty"`
+	// Auxiliary says that the analyzer's folder holds a public graph.
+	Auxiliary bool `json:"auxiliary,omitempty"`
 
 	Faults testnet.Faults `json:"faults"`
-	// Paused tells the paused nodes in Faults.Down from the killed ones.
+	// Lost and Paused tell those nodes in Faults.Down from the killed ones.
+	Lost          []graph.Node    `json:"lost,omitempty"`
 	Paused        []graph.Node    `json:"paused,omitempty"`
 	Traffic       testnet.Traffic `json:"traffic"`
 	SettleSeconds float64         `json:"settle_seconds"`

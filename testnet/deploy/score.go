@@ -13,7 +13,8 @@ import (
 )
 
 // Score sets what the analyzer knows now against the truth, with all traffic so
-// far, and writes it to Results. Pseudonyms are named if public is set.
+// far, and writes it to Results. Pseudonyms are named from public, or else
+// from the [Config]'s auxiliary graph, if there is either.
 func (t *Testnet) Score(ctx context.Context, public *testnet.Auxiliary, progress testnet.Progress) (result *testnet.Result, err error) {
 	err = t.exclusively(ctx, progress, func() error {
 		result, err = t.score(ctx, public, progress)
@@ -31,6 +32,9 @@ func (t *Testnet) score(ctx context.Context, public *testnet.Auxiliary, progress
 		result, err = testnet.Evaluate(ctx, t.network(), truth, t.record.Traffic, progress)
 		return err
 	})
+	if err == nil && public == nil {
+		public, err = t.storedAuxiliary()
+	}
 	if err == nil && public != nil {
 		progress.Report("naming", 0, 0)
 		err = result.Name(ctx, *public)

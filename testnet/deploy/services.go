@@ -7,6 +7,7 @@ import (
 	"path/filepath"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/hedgerow-net/hedgerow/daemon/folder"
 	"github.com/hedgerow-net/hedgerow/testnet/deploy/internal/compose"
@@ -99,12 +100,22 @@ func (t *Testnet) files(source, inContainer string) compose.Files {
 
 func (t *Testnet) toolFolder(name string) compose.Files { return t.files(name, "/etc/hedgerow") }
 
+// environment adds what keeps a service from using a proxy. Docker and Compose
+// would hand each container the client's own, password included, in every one
+// of these variables that is not set.
+func environment(variables ...string) []string {
+	for _, name := range []string{"HTTP_PROXY", "HTTPS_PROXY", "FTP_PROXY", "ALL_PROXY"} {
+		variables = append(variables, name+"=", strings.ToLower(name)+"=")
+	}
+	return variables
+}
+
 func (t *Testnet) nodeService(n graph.Node) compose.Service {
 	s := compose.Service{
 		Name: serviceName(n), Node: t.plan.Graph.Name(n), Networks: []string{compose.Internal},
 		Files: t.files(path.Join(nodesDir, serviceName(n)), compose.SecretsDir),
 		// The runtime keeps threads and caches for each core that it may use.
-		Environment: []string{"GOMAXPROCS=2"},
+		Environment: environment("GOMAXPROCS=2"),
 	}
 	s.Files.Names = []string{folder.KeyFile, folder.ConfigFile}
 	s.Command = []string{"testnet", "boot", "--from", s.Files.Target, "--dir", image.DataDir}
@@ -140,7 +151,7 @@ func (t *Testnet) allNodes() []graph.Node {
 
 func (t *Testnet) toolService(tool tool) compose.Service {
 	s := compose.Service{
-		Name: tool.Name, Image: tool.Image, Files: t.toolFolder(tool.Name),
+		Name: tool.Name, Image: tool.Image, Files: t.toolFolder(tool.Name), Environment: environment(),
 		Networks: []string{compose.Edge, compose.Internal},
 		Publish:  &compose.Port{Host: tool.Port, Container: containerPorts[tool.Name]},
 	}
@@ -155,10 +166,13 @@ func (t *Testnet) toolService(tool tool) compose.Service {
 	case analyzerTool:
 		s.Networks, s.Publish = []string{compose.Internal}, nil
 		// SQLite spills large sorts to a file, and the image has no /tmp.
-		s.Environment = []string{"SQLITE_TMPDIR=" + data(dir, image.DataDir)}
+		s.Environment = environment("SQLITE_TMPDIR=" + data(dir, image.DataDir))
 		s.Command = []string{
 			"analyzer", "--listen", at.listen(), "--db", path.Join(data(t.archive(), image.DataDir), databaseFile),
 			"--token-file", path.Join(dir, tokenFile), "--read-token-file", path.Join(dir, readTokenFile),
+		}
+		if t.record.Auxiliary {
+			s.Command = append(s.Command, "--auxiliary", path.Join(dir, auxiliaryFile))
 		}
 	case gatewayTool:
 		s.Command = []string{"testnet", "gateway", "--listen", at.listen(), dir}
@@ -170,7 +184,7 @@ func (t *Testnet) toolService(tool tool) compose.Service {
 		}
 	case grafanaTool:
 		s.Networks = []string{compose.Edge}
-		s.Environment = append(monitoring.GrafanaEnvironment(dir), "GF_SERVER_HTTP_ADDR="+at.listenIP, "GF_SERVER_HTTP_PORT="+strconv.Itoa(at.port))
+		s.Environment = environment(append(monitoring.GrafanaEnvironment(dir), "GF_SERVER_HTTP_ADDR="+at.listenIP, "GF_SERVER_HTTP_PORT="+strconv.Itoa(at.port))...)
 	}
 	return s
 }

@@ -25,8 +25,8 @@ const (
 )
 
 // state sets the record against the services that are alive.
-func (r *record) state(alive map[string]bool) State {
-	reachable := alive[gatewayTool] && alive[analyzerTool]
+func (r *record) state(found census) State {
+	reachable := found.alive(gatewayTool) && found.alive(analyzerTool)
 	switch {
 	case r.State == Planned && reachable:
 		return Up
@@ -39,24 +39,43 @@ func (r *record) state(alive map[string]bool) State {
 // NodeState is what has become of a node.
 type NodeState string
 
-// Crashed nodes have ended without being killed.
+// Crashed nodes have ended without being killed. Lost ones ran on a machine that
+// has dropped out of the swarm.
 const (
 	Running NodeState = "running"
 	Paused  NodeState = "paused"
 	Killed  NodeState = "killed"
 	Crashed NodeState = "crashed"
+	Lost    NodeState = "lost"
 )
 
-func (r *record) nodeState(n graph.Node, alive map[string]bool) NodeState {
+func (r *record) nodeState(n graph.Node, found census) NodeState {
 	switch paused := slices.Contains(r.Paused, n); {
+	case slices.Contains(r.Lost, n):
+		return Lost
 	case r.Faults.IsDown(n) && !paused:
 		return Killed
-	case !alive[serviceName(n)]:
+	case found[serviceName(n)] == lost:
+		return Lost
+	case !found.alive(serviceName(n)):
 		return Crashed
 	case paused:
 		return Paused
 	}
 	return Running
+}
+
+// noteLosses makes a fault of each node that has been lost since the last
+// command, so that the others can settle and be scored without it.
+func (r *record) noteLosses(found census) (some bool) {
+	for n := range graph.Node(r.Nodes) {
+		if r.nodeState(n, found) == Lost && !slices.Contains(r.Lost, n) {
+			r.setNode(n, Kill)
+			r.Lost, r.Settled, some = append(r.Lost, n), false, true
+			r.Changes++
+		}
+	}
+	return some
 }
 
 // Summary is a testnet in brief.
@@ -93,20 +112,20 @@ func (h Home) List(ctx context.Context) ([]Summary, error) {
 	return summaries, err
 }
 
-func (t *Testnet) summarize(ctx context.Context) (s Summary, alive map[string]bool, err error) {
+func (t *Testnet) summarize(ctx context.Context) (s Summary, found census, err error) {
 	r := t.record
 	s = Summary{Name: t.name, Runner: r.Runner, State: r.State, Nodes: r.Nodes, Created: r.Created, Folder: t.dir}
 	if r.State == Down {
 		return s, nil, nil
 	}
-	if alive, err = t.host.alive(ctx); err != nil {
+	if found, err = t.host.census(ctx); err != nil {
 		return s, nil, err
 	}
-	s.State = r.state(alive)
+	s.State = r.state(found)
 	for name, url := range map[string]*string{gatewayTool: &s.Page, prometheusTool: &s.Prometheus, grafanaTool: &s.Grafana} {
-		if alive[name] && err == nil {
+		if found.alive(name) && err == nil {
 			*url, err = t.toolURL(ctx, name)
 		}
 	}
-	return s, alive, err
+	return s, found, err
 }

@@ -28,6 +28,8 @@ type Status struct {
 	Traffic testnet.Traffic `json:"traffic"`
 	// Members is empty unless the testnet is up.
 	Members []Member `json:"members"`
+	// Warnings says why Prometheus or Grafana is not running.
+	Warnings []string `json:"warnings,omitempty"`
 }
 
 // A Member is one node, and its place in the first tree if it has one.
@@ -47,7 +49,7 @@ type Member struct {
 
 // Status asks every running node. It changes nothing, and waits for no other command.
 func (t *Testnet) Status(ctx context.Context) (*Status, error) {
-	summary, alive, err := t.summarize(ctx)
+	summary, found, err := t.summarize(ctx)
 	if err != nil {
 		return nil, err
 	}
@@ -58,10 +60,16 @@ func (t *Testnet) Status(ctx context.Context) (*Status, error) {
 	if s.State != Up {
 		return s, nil
 	}
+	t.record.noteLosses(found) // in memory only
+	for _, tool := range t.record.Tools {
+		if !found.alive(tool.Name) {
+			s.Warnings = append(s.Warnings, t.errEnded(ctx, tool.Name).Error())
+		}
+	}
 	t.gateway, s.Members = s.Page, make([]Member, s.Nodes)
 	network := t.network()
 	err = inBatches(ctx, t.allNodes(), callers, "", nil, func(ctx context.Context, n graph.Node) error {
-		s.Members[n] = network.member(ctx, n, t.record.nodeState(n, alive))
+		s.Members[n] = network.member(ctx, n, t.record.nodeState(n, found))
 		return nil
 	})
 	allAnswer := true

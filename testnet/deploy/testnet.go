@@ -21,6 +21,8 @@ type Testnet struct {
 	record    *record
 	plan      *testnet.Plan
 	host      host
+	// auxiliary is the text of the analyzer's public graph, while the testnet is being written.
+	auxiliary []byte
 	// gateway is the URL through which the nodes and the analyzer are reached.
 	gateway string
 	// settledAt is when the network was last seen to come to rest after a change.
@@ -102,7 +104,21 @@ func (t *Testnet) exclusively(ctx context.Context, progress testnet.Progress, do
 	if err := t.connect(ctx); err != nil {
 		return err
 	}
+	if err := t.recordLosses(ctx); err != nil {
+		return err
+	}
 	return do()
+}
+
+func (t *Testnet) recordLosses(ctx context.Context) error {
+	if t.record.Runner != Swarm {
+		return nil
+	}
+	found, err := t.host.census(ctx)
+	if err != nil || !t.record.noteLosses(found) {
+		return err
+	}
+	return t.save()
 }
 
 // connect finds the gateway, or says why there is none.
@@ -113,11 +129,11 @@ func (t *Testnet) connect(ctx context.Context) error {
 	if t.gateway != "" {
 		return nil
 	}
-	alive, err := t.host.alive(ctx)
+	found, err := t.host.census(ctx)
 	if err != nil {
 		return err
 	}
-	switch t.record.state(alive) {
+	switch t.record.state(found) {
 	case Planned:
 		return fmt.Errorf("testnet %s has only been written; run 'hedgerow testnet up' without --dry-run", t.name)
 	case Starting:

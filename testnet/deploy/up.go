@@ -61,6 +61,9 @@ func (h Home) claim(ctx context.Context, plan *testnet.Plan, config Config, prog
 	if err = t.checkVacant(ctx); err == nil {
 		t.record, err = newRecord(plan, config)
 	}
+	if err == nil {
+		t.auxiliary, err = auxiliaryText(plan, config.Auxiliary)
+	}
 	if err != nil {
 		unlock()
 		return nil, nil, err
@@ -98,14 +101,15 @@ func (t *Testnet) errTaken() error {
 func newRecord(plan *testnet.Plan, config Config) (r *record, err error) {
 	r = &record{
 		Version: folderVersion, State: Starting, Created: time.Now(), Nodes: plan.Graph.Nodes(), Secret: rand.Text(),
-		Image: config.Image, Tools: []tool{{Name: analyzerTool}, {Name: gatewayTool, Port: config.PagePort}},
+		Auxiliary: config.Auxiliary != nil, Image: config.Image, Tools: []tool{{Name: analyzerTool}, {Name: gatewayTool, Port: config.PagePort}},
 	}
 	if err := r.Runner.UnmarshalText([]byte(config.Runner)); err != nil {
 		return nil, err
 	}
 	if m := config.Prometheus; m != nil {
 		r.Tools = append(r.Tools, tool{prometheusTool, m.Port, cmp.Or(m.Image, PrometheusImage)})
-		if m = config.Grafana; m != nil && (r.Runner != Local || grafanaHome() != "") {
+		installed, _ := installedGrafana()
+		if m = config.Grafana; m != nil && (r.Runner != Local || installed != "") {
 			r.Tools = append(r.Tools, tool{grafanaTool, m.Port, cmp.Or(m.Image, GrafanaImage)})
 		}
 	}
@@ -173,15 +177,20 @@ func (t *Testnet) awaitServices(ctx context.Context) error {
 	for name, path := range readyPaths {
 		err := insist(ctx, func(ctx context.Context) error {
 			url, err := t.toolURL(ctx, name)
-			if err != nil || url == "" {
-				return err
-			}
 			if name == gatewayTool {
 				t.gateway = url
 			}
-			return get(ctx, url+path)
+			if err == nil && url != "" {
+				err = get(ctx, url+path)
+			}
+			if err != nil && name == grafanaTool {
+				if found, unknown := t.host.census(ctx); unknown == nil && !found.alive(name) {
+					return nil // The status says why.
+				}
+			}
+			return err
 		})
-		if err != nil {
+		if err != nil && name != grafanaTool {
 			return fmt.Errorf("the %s does not answer: %w", name, err)
 		}
 	}

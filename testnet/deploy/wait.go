@@ -103,19 +103,22 @@ func (t *Testnet) watching(ctx context.Context, wait func(context.Context) error
 }
 
 func (t *Testnet) findCrash(ctx context.Context) error {
-	alive, err := t.host.alive(ctx)
+	found, err := t.host.census(ctx)
 	if err != nil {
 		return err
 	}
 	for _, tool := range t.record.Tools {
-		// Once it has started, a testnet can do without its monitoring.
-		needed := t.record.State == Starting || tool.Name == analyzerTool || tool.Name == gatewayTool
-		if needed && !alive[tool.Name] {
-			return fmt.Errorf("the %s has ended (%s)", tool.Name, t.lastWords(ctx, tool.Name))
+		// A testnet can do without Grafana, and once it has started without Prometheus.
+		needed := t.record.State == Starting && tool.Name == prometheusTool || tool.Name == analyzerTool || tool.Name == gatewayTool
+		if needed && !found.alive(tool.Name) {
+			return t.errEnded(ctx, tool.Name)
 		}
 	}
 	for n := range graph.Node(t.record.Nodes) {
-		if !alive[serviceName(n)] && !t.record.Faults.IsDown(n) {
+		if found[serviceName(n)] == lost && !t.record.Faults.IsDown(n) {
+			return fmt.Errorf("node %q has just been lost with its machine; see 'docker node ls', and run the command again", t.plan.Graph.Name(n))
+		}
+		if !found.alive(serviceName(n)) && !t.record.Faults.IsDown(n) {
 			err := fmt.Errorf("node %q has ended by itself (%s)", t.plan.Graph.Name(n), t.lastWords(ctx, serviceName(n)))
 			if t.record.State != Starting {
 				err = fmt.Errorf("%w; %s", err, startRemedy)
@@ -124,6 +127,10 @@ func (t *Testnet) findCrash(ctx context.Context) error {
 		}
 	}
 	return nil
+}
+
+func (t *Testnet) errEnded(ctx context.Context, tool string) error {
+	return fmt.Errorf("the %s has ended (%s)", tool, t.lastWords(ctx, tool))
 }
 
 func (t *Testnet) lastWords(ctx context.Context, service string) string {

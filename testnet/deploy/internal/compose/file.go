@@ -14,14 +14,14 @@ import (
 	"go.yaml.in/yaml/v3"
 )
 
-// fileVersion is ignored by Compose 2, but docker-compose 1 and stacks need it.
-const fileVersion = "3.8"
+// stackVersion is needed by 'docker stack' before version 23. Compose warns of any.
+const stackVersion = "3.8"
 
 // defaultSubnetNodes leaves room for the tools and the machines in a swarm's default /24.
 const defaultSubnetNodes = 200
 
 type file struct {
-	Version  string                  `yaml:"version"`
+	Version  string                  `yaml:"version,omitempty"`
 	Networks map[string]networkEntry `yaml:"networks"`
 	Services map[string]serviceEntry `yaml:"services"`
 	Secrets  map[string]secretEntry  `yaml:"secrets,omitempty"`
@@ -48,10 +48,11 @@ type serviceEntry struct {
 	ContainerName string      `yaml:"container_name,omitempty"`
 	Hostname      string      `yaml:"hostname"`
 	Image         literal     `yaml:"image"`
+	PullPolicy    string      `yaml:"pull_policy,omitempty"`
 	Build         string      `yaml:"build,omitempty"`
 	DependsOn     []string    `yaml:"depends_on,omitempty,flow"`
 	Command       []literal   `yaml:"command,omitempty,flow"`
-	Environment   []literal   `yaml:"environment,omitempty"`
+	Environment   []literal   `yaml:"environment,omitempty,flow"`
 	Volumes       []string    `yaml:"volumes,omitempty,flow"`
 	Secrets       []secretUse `yaml:"secrets,omitempty"`
 	Networks      []string    `yaml:"networks,flow"`
@@ -136,7 +137,7 @@ func (p *Project) Write(pagePort int) error {
 // composeFile holds only the tools on a swarm.
 func (p *Project) composeFile(pagePort int) ([]byte, error) {
 	labels := []string{p.Label()}
-	f := file{Version: fileVersion, Services: map[string]serviceEntry{}, Networks: map[string]networkEntry{
+	f := file{Services: map[string]serviceEntry{}, Networks: map[string]networkEntry{
 		Internal: {Name: p.Scoped(Internal), Internal: true, Labels: labels},
 		Edge:     {Name: p.Scoped(Edge), Labels: labels},
 	}}
@@ -151,6 +152,9 @@ func (p *Project) composeFile(pagePort int) ([]byte, error) {
 		entry.ContainerName = p.Container(s.Name)
 		entry.Volumes = []string{"./" + s.Files.Source + ":" + s.Files.Target + ":ro"}
 		entry.SecurityOpt = []string{"no-new-privileges"}
+		if p.builds(s) {
+			entry.PullPolicy = "never"
+		}
 		if s.Publish != nil {
 			entry.Ports = []literal{literal(s.Publish.String())}
 		}
@@ -173,7 +177,7 @@ func (p *Project) StackFile(nodes []Service, dir string) ([]byte, error) {
 		// Far above the ranges that a swarm hands out, and different for most names.
 		overlay.IPAM.Config = []subnetEntry{{fmt.Sprintf("10.%d.0.0/16", 128+crc32.ChecksumIEEE([]byte(p.Testnet))%120)}}
 	}
-	f := file{fileVersion, map[string]networkEntry{Internal: overlay}, map[string]serviceEntry{}, map[string]secretEntry{}}
+	f := file{stackVersion, map[string]networkEntry{Internal: overlay}, map[string]serviceEntry{}, map[string]secretEntry{}}
 	for _, s := range nodes {
 		entry := p.entry(s)
 		// Scaling to zero is then a crash, and a real crash is not papered over.

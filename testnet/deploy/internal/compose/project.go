@@ -84,8 +84,14 @@ func (p Port) String() string {
 	return "127.0.0.1:" + host + ":" + strconv.Itoa(p.Container)
 }
 
-// Name is the name of the Compose project, of the stack and of the built image.
+// Name is the name of the Compose project and of the stack.
 func (p *Project) Name() string { return "hedgerow-" + p.Testnet }
+
+// Image names the built image. Its registry can never exist (RFC 2606), so no
+// tool can be led to pull a stranger's image in its place.
+func (p *Project) Image() string { return "hedgerow.invalid/" + p.Name() }
+
+func (p *Project) builds(s Service) bool { return p.Build && s.Image == p.Image() }
 
 // Label marks all of the project, as KEY=VALUE.
 func (p *Project) Label() string { return TestnetLabel + "=" + p.Testnet }
@@ -129,7 +135,7 @@ func (p *Project) StartCommands(s Service) [][]string {
 		"--cap-drop", "ALL", "--security-opt", "no-new-privileges", "--no-healthcheck",
 		"--mount", bindMount(filepath.Join(p.Dir, s.Files.Source), s.Files.Target),
 	}
-	if p.Build && s.Image == p.Name() {
+	if p.builds(s) {
 		// Some storage drivers cache an image's files once for each container. In
 		// a volume, which the first container fills, all share one copy of the code.
 		options = append(options, "--mount", "type=volume,readonly,source="+p.Scoped("program")+",target="+ProgramDir+",volume-label="+p.Label())

@@ -27,6 +27,7 @@ type Engine struct {
 	OSType        string
 	Architecture  string
 	KernelVersion string
+	DockerRootDir string
 	NCPU          int
 	MemTotal      int64
 	Swarm         struct {
@@ -35,14 +36,21 @@ type Engine struct {
 	}
 }
 
+var errPodman = errors.New("this machine has Podman in place of Docker, and container testnets need Docker's own engine and command; install Docker, or use --runner local")
+
 // Connect finds the engine that the docker command would use.
 func Connect(ctx context.Context) (*Engine, error) {
 	if _, err := exec.LookPath("docker"); err != nil {
+		if _, err := exec.LookPath("podman"); err == nil {
+			return nil, errPodman
+		}
 		return nil, errors.New("no docker command on the PATH; install Docker, or use --runner local")
 	}
 	var info struct {
 		Engine
 		ServerErrors []string
+		// Only Podman, which may be installed as docker, has this.
+		Host struct{ BuildahVersion string }
 	}
 	text, err := output(command(ctx, "info", "--format", "{{json .}}"))
 	if ctx.Err() != nil {
@@ -50,6 +58,9 @@ func Connect(ctx context.Context) (*Engine, error) {
 	}
 	// Depending on its version, docker reports a dead engine in either place.
 	unreadable := json.Unmarshal([]byte(text), &info)
+	if info.Host.BuildahVersion != "" || err != nil && isPodman(ctx) {
+		return nil, errPodman
+	}
 	if len(info.ServerErrors) > 0 {
 		err = errors.New(info.ServerErrors[0])
 	}
@@ -62,6 +73,12 @@ func Connect(ctx context.Context) (*Engine, error) {
 	return &info.Engine, nil
 }
 
+// isPodman needs no working engine.
+func isPodman(ctx context.Context) bool {
+	text, _ := command(ctx, "--version").CombinedOutput()
+	return bytes.Contains(bytes.ToLower(text), []byte("podman"))
+}
+
 // Arch is the engine's processor as Go names it.
 func (e *Engine) Arch() string {
 	names := map[string]string{"x86_64": "amd64", "aarch64": "arm64", "armv7l": "arm", "i686": "386"}
@@ -71,7 +88,7 @@ func (e *Engine) Arch() string {
 // CheckIsHere refuses an engine on another machine, which could neither mount
 // this one's folders nor publish on its loopback.
 func (e *Engine) CheckIsHere(ctx context.Context) error {
-	// Where there are no contexts to ask, as under Podman, the engine is here.
+	// Where there are no contexts to ask, the engine is here.
 	lines, _ := e.Ask(ctx, "context", "inspect", "--format", "{{.Endpoints.docker.Host}}")
 	for _, line := range lines {
 		if at, err := url.Parse(line); err == nil && !slices.Contains([]string{"", ".", "localhost", "127.0.0.1", "::1"}, at.Hostname()) {

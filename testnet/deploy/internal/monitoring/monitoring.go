@@ -97,11 +97,16 @@ providers:
       path: %s
 `
 
+const emptyConfig = "apiVersion: 1\n"
+
 // Grafana returns the files of a provisioning folder that Grafana will see at dir.
 func Grafana(dir, prometheusURL string) Files {
 	files := Files{
 		"datasources/prometheus.yaml": fmt.Appendf(nil, dataSourceConfig, dataSourceUID, strconv.Quote(prometheusURL)),
 		"dashboards/hedgerow.yaml":    fmt.Appendf(nil, providerConfig, strconv.Quote(path.Join(dir, "dashboards"))),
+		// Grafana logs an error for each kind of folder that is missing.
+		"alerting/none.yaml": []byte(emptyConfig),
+		"plugins/none.yaml":  []byte(emptyConfig),
 	}
 	for _, b := range boards {
 		files["dashboards/"+b.name+".json"] = encode(b.render())
@@ -116,7 +121,7 @@ func GrafanaEnvironment(dir string) []string {
 		"GF_PATHS_PROVISIONING=" + dir,
 		"GF_DASHBOARDS_DEFAULT_HOME_DASHBOARD_PATH=" + path.Join(dir, "dashboards", networkBoard.name+".json"),
 		"GF_AUTH_ANONYMOUS_ENABLED=true",
-		"GF_AUTH_ANONYMOUS_ORG_ROLE=Editor",
+		"GF_AUTH_ANONYMOUS_ORG_ROLE=Viewer",
 		"GF_AUTH_BASIC_ENABLED=false",
 		"GF_AUTH_DISABLE_LOGIN_FORM=true",
 		"GF_ANALYTICS_REPORTING_ENABLED=false",
