@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/hedgerow-net/hedgerow/embed"
+	"github.com/hedgerow-net/hedgerow/internal/slowline"
 	"github.com/hedgerow-net/hedgerow/overlay"
 	"github.com/hedgerow-net/hedgerow/routing"
 )
@@ -48,6 +49,10 @@ type Config struct {
 	Leaf bool
 	// DropRelayed makes the node silently drop others' packets, for experiments.
 	DropRelayed bool
+	// LinkDelay and LinkRate, in bits a second, slow what the node sends on each
+	// link, for experiments. Zero leaves it as fast as it is.
+	LinkDelay time.Duration
+	LinkRate  int64
 }
 
 const (
@@ -72,5 +77,9 @@ func (c Config) withDefaults() (Config, error) {
 	case c.InboxLimit < 0:
 		return c, errors.New("the inbox limit is negative")
 	}
-	return c, nil
+	return c, c.line().Check()
+}
+
+func (c Config) line() slowline.Line {
+	return slowline.Line{Delay: c.LinkDelay, Rate: slowline.Rate(c.LinkRate)}
 }

@@ -55,7 +55,7 @@ func Start(config Config) (*Node, error) {
 		return nil, err
 	}
 	n.host, err = overlay.New(overlay.Config{
-		Key: config.Key.identity(), Listen: listen, Transport: config.Transport,
+		Key: config.Key.identity(), Listen: listen, Transport: config.Transport, WrapStream: config.line().Wrap,
 		LinkTimeout: config.LinkTimeout, Logger: config.Logger, LinkUp: n.linkUp,
 	})
 	if err != nil {

@@ -18,6 +18,7 @@ func (p *Plan) Config(n graph.Node) daemon.Config {
 	config := daemon.Config{
 		Key: p.Key(n), Scheme: p.Scheme, Trees: p.Trees, RootPriority: p.rootPriority(n), Addresses: p.Addresses,
 		Leaf: p.Behavior == Leaf && p.IsSpy(n), DropRelayed: p.fails(n) && p.Failure == Drop,
+		LinkDelay: p.LinkDelay, LinkRate: p.LinkRate,
 	}
 	if p.Scheme == embed.Enumerated {
 		config.Decoys = p.Decoys

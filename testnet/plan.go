@@ -13,9 +13,11 @@ import (
 	"fmt"
 	"slices"
 	"sync"
+	"time"
 
 	"github.com/hedgerow-net/hedgerow/daemon"
 	"github.com/hedgerow-net/hedgerow/embed"
+	"github.com/hedgerow-net/hedgerow/internal/slowline"
 	"github.com/hedgerow-net/hedgerow/routing"
 	"github.com/hedgerow-net/hedgerow/testnet/graph"
 	"github.com/hedgerow-net/hedgerow/testnet/internal/draw"
@@ -51,6 +53,9 @@ type Settings struct {
 	// defaults to Drop. Messages go between the others. Only [Run] in one process heeds them.
 	Fail    float64 `json:"fail,omitempty"`
 	Failure Failure `json:"failure,omitempty"`
+	// LinkDelay and LinkRate, in bits a second, slow each direction of every link.
+	LinkDelay time.Duration `json:"link_delay_ns,omitempty"`
+	LinkRate  int64         `json:"link_rate,omitempty"`
 }
 
 // Options say how to make a Plan.
@@ -109,7 +114,8 @@ func (p *Plan) check() error {
 	case !(p.Fail >= 0 && p.Fail < 1):
 		return errors.New("--fail is a share of the nodes; use at least 0 and less than 1")
 	}
-	return p.Behavior.UnmarshalText([]byte(p.Behavior))
+	line := slowline.Line{Delay: p.LinkDelay, Rate: slowline.Rate(p.LinkRate)}
+	return cmp.Or(line.Check(), p.Behavior.UnmarshalText([]byte(p.Behavior)))
 }
 
 func (p *Plan) placeSpies(options Options) (err error) {

@@ -8,6 +8,7 @@ import (
 	"os"
 	"os/signal"
 	"syscall"
+	"time"
 
 	"github.com/prometheus/client_golang/prometheus"
 	"github.com/spf13/cobra"
@@ -20,11 +21,13 @@ import (
 )
 
 type runFlags struct {
-	node     *nodeFlags
-	spy      *spyFlags
-	behavior testnet.Behavior // empty unless given
-	logLevel slog.Level
-	logJSON  bool
+	node      *nodeFlags
+	spy       *spyFlags
+	behavior  testnet.Behavior // empty unless given
+	logLevel  slog.Level
+	logJSON   bool
+	linkDelay time.Duration
+	linkRate  int64
 }
 
 func newRunCommand() *cobra.Command {
@@ -41,6 +44,7 @@ func newRunCommand() *cobra.Command {
 	addChoiceFlag(cmd, &f.behavior, "behavior", "`honest|leaf`: follow the protocol, or become every friend's child (default: as in the config)")
 	addChoiceFlag(cmd, &f.logLevel, "log-level", "`debug|info|warn|error`: the least that is logged")
 	cmd.Flags().BoolVar(&f.logJSON, "log-json", false, "log in JSON")
+	addLineFlags(cmd, &f.linkDelay, &f.linkRate)
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error { return f.run(cmd) }
 	return cmd
 }
@@ -68,7 +72,7 @@ func (f *runFlags) run(cmd *cobra.Command) error {
 		return err
 	}
 	logger := f.logger(cmd)
-	settings.Node.Logger = logger
+	settings.Node.Logger, settings.Node.LinkDelay, settings.Node.LinkRate = logger, f.linkDelay, f.linkRate
 	if f.behavior != "" {
 		settings.Node.Leaf = f.behavior == testnet.Leaf
 	}

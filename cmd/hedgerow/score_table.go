@@ -60,6 +60,9 @@ func hidden(s testnet.Score) int { return s.Nodes - s.Spies - s.Compromised }
 func (p *scorePage) overlay() {
 	first := p.scores[0]
 	p.WriteString("\nThe overlay\n")
+	if line := describeLine(first.Settings); line != "" {
+		fmt.Fprintf(p, "  with links of %s each way\n", line)
+	}
 	p.row("  tree built in", func(s testnet.Score) string { return fmt.Sprintf("%.1f s", s.SettleSeconds) })
 	p.count("  depth of the tree", func(s testnet.Score) int { return s.Depth })
 	if first.Down > 0 {

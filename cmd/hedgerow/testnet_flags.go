@@ -46,6 +46,7 @@ func addPlanFlags(cmd *cobra.Command, defaults planDefaults) *planFlags {
 	flags.BoolVar(&f.options.Probe, "probe", false, "let spies send packets to each other through each of their friends")
 	flags.IntVar(&f.messages, "messages", defaults.messages, "send `N` messages between random nodes")
 	flags.StringVar(&f.out, "out", "", "write truth.json, knowledge.json and report.html under `DIR`")
+	addLineFlags(cmd, &f.options.LinkDelay, &f.options.LinkRate)
 	addChoicesFlag(cmd, &f.schemes, "scheme", "coordinates: `enumerated,random`, or one of them")
 	addChoiceFlag(cmd, &f.options.Behavior, "behavior", "`honest|leaf`: spies follow the protocol, or become every friend's child")
 	addChoiceFlag(cmd, &f.options.Addresses, "addresses", "`obfuscated|plain`: addresses hide the recipient's coordinate, or show it")

@@ -69,6 +69,7 @@ func printTestnetStatus(out io.Writer, s *deploy.Status) error {
 			row("  "+group, someNames(names[group]))
 		}
 		row("Links", fmt.Sprintf("%d of %d up, %d cut", s.LinksUp, s.Links, len(s.Cut)))
+		row("  each way", describeLine(s.Settings))
 		row("Tree", fmt.Sprintf("%s, %s, depth %d", map[bool]string{true: "settled", false: "not settled"}[s.Settled], describeRoots(s.Roots), depth))
 		row("Spies", cmp.Or(someNames(names["spy"]), "none"))
 	}

@@ -18,6 +18,35 @@ type Line struct {
 	Rate Rate
 }
 
+// On a worse line than this, friends would take each other for dead.
+const (
+	maxDelay      = time.Second
+	minRate  Rate = 16e3
+)
+
+// Check reports whether a link can stay up on the line.
+func (l Line) Check() error {
+	switch {
+	case l.Delay < 0 || l.Delay > maxDelay:
+		return fmt.Errorf("cannot delay links by %s; use a --link-delay from 0 to %s", l.Delay, maxDelay)
+	case l.Rate != 0 && l.Rate < minRate:
+		return fmt.Errorf("no link stays up at %d bits a second; use a --link-rate of %s or more, such as 8M", l.Rate, minRate)
+	}
+	return nil
+}
+
+// String describes a line that slows something, as in "50ms, 8Mbit/s".
+func (l Line) String() string {
+	var limits []string
+	if l.Delay != 0 {
+		limits = append(limits, l.Delay.String())
+	}
+	if l.Rate != 0 {
+		limits = append(limits, l.Rate.String()+"bit/s")
+	}
+	return strings.Join(limits, ", ")
+}
+
 const (
 	// packetSize is what arrives at once: a TCP segment on Ethernet.
 	packetSize = 1448

@@ -122,6 +122,9 @@ func (t *Testnet) nodeService(n graph.Node) compose.Service {
 	if t.isLocal() {
 		s.Command = []string{"run", "--dir", s.Files.Target}
 	}
+	if t.plan.LinkDelay != 0 || t.plan.LinkRate != 0 {
+		s.Command = append(s.Command, "--link-delay", t.plan.LinkDelay.String(), "--link-rate", strconv.FormatInt(t.plan.LinkRate, 10))
+	}
 	if t.plan.IsSpy(n) {
 		s.Files.Names = append(s.Files.Names, tokenFile)
 		s.Command = append(s.Command, "--spy-analyzer", "http://"+t.toolEndpoint(analyzerTool).address(),

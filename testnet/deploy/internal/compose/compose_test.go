@@ -25,12 +25,14 @@ func project(names ...string) *Project {
 }
 
 type parsed struct {
+	Version  string
 	Networks map[string]struct {
 		Internal bool
 		Labels   []string
 		IPAM     struct{ Config []struct{ Subnet string } }
 	}
 	Services map[string]struct {
+		PullPolicy                                string `yaml:"pull_policy"`
 		Labels, Command, Networks, Ports, Volumes []string
 		Secrets                                   []struct{ Source string }
 	}
@@ -106,6 +108,15 @@ func TestAStackHasKeysAsSecretsAndRoomForItsNodes(t *testing.T) {
 	if len(file.Services) != 2 || len(used) != 1 || file.Secrets[used[0].Source].File != "/dir/nodes/n8/key" ||
 		!slices.Contains(file.Secrets[used[0].Source].Labels, p.Label()) {
 		t.Errorf("got %+v", file)
+	}
+}
+
+func TestComposePullsOnlyWhatIsNotBuilt(t *testing.T) {
+	p := project("x")
+	p.Nodes[0].Image = p.Image()
+	text, err := p.composeFile(8080)
+	if file := parse(t, text, err); file.Services["n0"].PullPolicy != "never" || file.Services["gateway"].PullPolicy != "" || file.Version != "" {
+		t.Errorf("got\n%s", text)
 	}
 }
 

@@ -5,6 +5,7 @@ package engine
 import (
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 )
@@ -27,6 +28,8 @@ func TestAMissingEngineIsExplained(t *testing.T) {
 		``: "install Docker, or use --runner local",
 		`echo '{"ServerErrors": ["permission denied"]}'`:                 "(permission denied); start it",
 		`echo "WARNING: x" >&2; echo "Cannot connect to it" >&2; exit 1`: "Cannot connect to it); start it",
+		`echo '{"host": {"buildahVersion": "1.28.2", "os": "linux"}}'`:   "Podman in place of Docker",
+		`[ $1 = --version ] && echo podman version 4.3.1 || exit 125`:    "Podman in place of Docker",
 		`echo '{"OSType": "windows"}'`:                                   "switch it to Linux",
 	} {
 		fakeDocker(t, script)
@@ -44,6 +47,35 @@ func TestOnlyAnEngineOnThisMachineWillDo(t *testing.T) {
 		if err := new(Engine).CheckIsHere(t.Context()); (err == nil) != isHere {
 			t.Errorf("%s: got %v", endpoint, err)
 		}
+	}
+}
+
+func TestASnapReadsOnlyThePlainFoldersOfTheHome(t *testing.T) {
+	t.Setenv("HOME", "/home/me")
+	snap, plain := &Engine{DockerRootDir: "/var/snap/docker/common/var-lib-docker"}, &Engine{DockerRootDir: "/var/lib/docker"}
+	for dir, want := range map[string]string{
+		"/home/me/.local/state/t": "hidden folder", "/tmp/t": "outside your home", "/home/meg/t": "outside your home",
+		"/home/me/hedgerow-testnets/t": "", "/home/me/work/.nets/t": "", "/mnt/disk/t": "",
+	} {
+		if err := snap.CheckCanRead(dir); (err == nil) != (want == "") || err != nil && !strings.Contains(err.Error(), want) {
+			t.Errorf("%s: got %v, want %q", dir, err, want)
+		}
+		if err := plain.CheckCanRead(dir); err != nil {
+			t.Errorf("%s, without a snap: %v", dir, err)
+		}
+	}
+}
+
+func TestTheTasksOfAMachineThatIsDownOrGoneAreLost(t *testing.T) {
+	fakeDocker(t, `case "$1 $2" in
+"service ls") echo is159hl4b0ww s ;;
+"node ls") printf 'a Ready Active\nb Down Active\n' ;;
+"service ps") printf 'is159hl4b0wwye1vrs3020ncp.1|%s\n' 'a|Running|Running 5 seconds ago|' 'b|Shutdown|Running 1 minute ago|' \
+	'c|Remove|Running 1 hour ago|' '|Running|Pending now|"no | node"' ;;
+esac`)
+	want := []Task{{"s", "Running", true, false, ""}, {"s", "Running", false, true, ""}, {"s", "Running", false, true, ""}, {"s", "Pending", true, false, "no | node"}}
+	if got, err := new(Engine).Tasks(t.Context(), "k=v"); err != nil || !slices.Equal(got, want) {
+		t.Errorf("got %+v, %v", got, err)
 	}
 }
 
