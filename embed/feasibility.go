@@ -9,9 +9,10 @@ import (
 // feasibility distance (RFC 8966, 3.5.1). It outlives the route, which is what
 // stops a dead root from being chased down ever longer paths.
 type record struct {
-	claim      claim // the newest adopted, verified
-	leastDepth int   // under that claim
-	renewedAt  time.Duration
+	claim       claim       // the newest adopted, verified
+	certificate certificate // of that claim, verified, if one came with it
+	leastDepth  int         // under that claim
+	renewedAt   time.Duration
 }
 
 // admits reports whether a friend's announcement cannot stem from our own.
@@ -38,19 +39,17 @@ func (m *Machine) feasible(f *friend) bool {
 	return r == nil || r.admits(f.heard.claim.sequence, f.heard.depth, m.now)
 }
 
-// remember notes that this node now stands at this depth under the claim.
-func (m *Machine) remember(c claim, depth int) *record {
-	r := m.record(c.root)
-	switch {
-	case r == nil:
+// remember notes that this node now makes this announcement.
+func (m *Machine) remember(own *Message) *record {
+	r := m.record(own.claim.root)
+	if r == nil {
 		m.forgetOldRoots()
-		r = &record{c, depth, m.now}
+		r = &record{claim: own.claim, leastDepth: own.depth, renewedAt: m.now}
 		m.records = append(m.records, r)
-	case c.sequence > r.claim.sequence:
-		*r = record{c, depth, m.now}
-	default:
-		r.leastDepth = min(r.leastDepth, depth)
+	} else if own.claim.sequence > r.claim.sequence {
+		*r = record{claim: own.claim, leastDepth: own.depth, renewedAt: m.now}
 	}
+	r.leastDepth, r.certificate = min(r.leastDepth, own.depth), own.proof.certificate()
 	return r
 }
 

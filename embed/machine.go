@@ -33,6 +33,14 @@ type Config struct {
 	Leaf bool
 	// Decoys is how many phantom children take indexes beside real ones.
 	Decoys int
+	// Trusted roots outrank all others, and places under them must be proved.
+	Trusted TrustList
+	// Reign is where the node's numbers begin. It should be random in each run,
+	// so that a restarted root cannot pass for one that never stopped.
+	Reign uint32
+	// Unproved makes the node issue no proofs as root, like one of version 1.
+	// Simulators save the hashing with it.
+	Unproved bool
 	// Signer defaults to Ed25519 with a key derived from Secret.
 	Signer Signer
 }
@@ -43,6 +51,8 @@ type Stats struct {
 	RootChanges   uint64
 	// Forgeries are claims with a bad signature.
 	Forgeries uint64
+	// BadProofs are genuine claims with a false proof of depth.
+	BadProofs uint64
 	// RootFloods are a friend's changes of root beyond any election's.
 	RootFloods uint64
 }
@@ -50,7 +60,7 @@ type Stats struct {
 // Machine is one node's state in one tree. It is not safe for concurrent use.
 type Machine struct {
 	config Config
-	self   Root
+	self   standing
 	now    time.Duration
 	wake   time.Duration
 	stats  Stats
@@ -77,12 +87,14 @@ type Machine struct {
 type friend struct {
 	id       FriendID
 	linked   bool
-	verified bool // the signature of heard.claim
+	verified bool // the signature and proof in heard
+	trusted  bool // the root in heard
 	untold   bool
 	offered  bool // our last word to it was not a retraction
 	rank     uint64
 	index    int
 	heard    Message
+	override *Message
 	damper   damper
 }
 
@@ -91,8 +103,9 @@ func New(config Config) *Machine {
 	if config.Signer == nil {
 		config.Signer = config.Secret.signer(config.Tree)
 	}
-	m := &Machine{config: config, self: Root{config.Priority, config.Signer.Key()}, byID: map[FriendID]*friend{}}
-	m.choice.root = m.self
+	m := &Machine{config: config, byID: map[FriendID]*friend{}}
+	m.self = m.standingOf(Root{config.Priority, config.Signer.Key()})
+	m.choice.root, m.numbering.highest = m.self, uint64(config.Reign)<<reignShift
 	m.choose()
 	return m
 }
@@ -162,7 +175,8 @@ func (m *Machine) Step(from FriendID, message Message) {
 func (m *Machine) hear(f *friend, message Message) {
 	before := f.heard
 	f.heard = message
-	f.verified = f.verified && message.claim == before.claim
+	f.verified = f.verified && message.claim == before.claim && message.proof == before.proof && message.depth == before.depth
+	f.trusted = m.standingOf(message.claim.root).trusted
 	if message.claim.root != before.claim.root && f.damper.floodsRoots(m.now) {
 		m.blame(f)
 	}
@@ -220,6 +234,8 @@ func (m *Machine) Flush(send func(to FriendID, message Message)) {
 func (m *Machine) announcementFor(f *friend) Message {
 	message, isChild := m.own, f == m.parent
 	switch {
+	case f.override != nil:
+		return *f.override
 	case f == m.orphan.parent:
 		return m.orphan.lastWord
 	case m.orphan.active:

@@ -7,11 +7,13 @@ import (
 )
 
 func TestCompareOffers(t *testing.T) {
-	low, high, pinned := Root{Key: RootKey{1}}, Root{Key: RootKey{2}}, Root{Priority: 1, Key: RootKey{3}}
+	low, high := standing{Root: Root{Key: RootKey{1}}}, standing{Root: Root{Key: RootKey{2}}}
+	pinned, trusted := standing{Root: Root{Priority: 1, Key: RootKey{3}}}, standing{Root{Key: RootKey{4}}, true}
 	for _, c := range []struct {
 		why           string
 		better, worse offer
 	}{
+		{"trust beats any priority", offer{root: trusted, depth: 9}, offer{root: pinned}},
 		{"priority beats any key", offer{root: pinned, depth: 9}, offer{root: low}},
 		{"the lower key wins at any depth", offer{root: low, depth: 9}, offer{root: high}},
 		{"a steady friend beats a shallower one that flaps", offer{root: low, depth: 9}, offer{root: low, held: true}},
@@ -104,20 +106,21 @@ func TestARootLimitsItsAnswers(t *testing.T) {
 	p := newPair()
 	p.hear(0)
 	const seconds = 5
+	before := p.Sequence()
 	for at := time.Duration(0); at < seconds*time.Second; at += 10 * time.Millisecond {
 		p.hear(at, Message{kind: request, claim: p.own.claim})
 	}
-	if got := p.Sequence(); got < renewalBurst || got > 1+renewalBurst+seconds {
-		t.Errorf("500 requests raised the number to %d", got)
+	if got := p.Sequence() - before; got < renewalBurst || got > renewalBurst+seconds {
+		t.Errorf("500 requests raised the number by %d", got)
 	}
 }
 
 func TestAForgedRequestCannotExhaustTheNumbers(t *testing.T) {
 	p := newPair()
 	p.hear(0)
-	forged := p.own.claim
+	forged, before := p.own.claim, p.Sequence()
 	forged.sequence = 1<<64 - 1
-	if p.hear(0, Message{kind: request, claim: forged}); p.Sequence() != 1 {
+	if p.hear(0, Message{kind: request, claim: forged}); p.Sequence() != before {
 		t.Errorf("the number became %d", p.Sequence())
 	}
 }

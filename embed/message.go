@@ -20,6 +20,7 @@ type Message struct {
 	kind  messageKind
 	tree  uint8
 	claim claim
+	proof proof
 
 	// Depth alone shapes the tree. The coordinate follows once every ancestor
 	// has its element, so waiting for an index disturbs nobody's parent.
@@ -44,6 +45,13 @@ func (m *Message) Slot() uint16 {
 	return uint16(m.tree) << 1
 }
 
+// WithoutProof returns the message as a friend of version 1 can read it.
+func (m *Message) WithoutProof() Message {
+	plain := *m
+	plain.proof = ""
+	return plain
+}
+
 func (m *Message) position() (Position, bool) {
 	if !m.placed {
 		return Position{}, false
@@ -56,6 +64,7 @@ const (
 	flagYouAreParent
 	flagWantsIndex
 	flagHasIndex
+	flagProof
 	flagLimit
 
 	headerSize = 2
@@ -79,10 +88,10 @@ func (m *Message) Append(b []byte) []byte {
 		return b
 	}
 	b = append(b, bitIf(m.placed, flagPlaced)|bitIf(m.youAreParent, flagYouAreParent)|
-		bitIf(m.wantsIndex, flagWantsIndex)|bitIf(m.hasIndex, flagHasIndex))
+		bitIf(m.wantsIndex, flagWantsIndex)|bitIf(m.hasIndex, flagHasIndex)|bitIf(m.proof != "", flagProof))
 	b = binary.BigEndian.AppendUint16(b, uint16(m.depth))
 	b = binary.BigEndian.AppendUint32(b, m.index)
-	return m.coordinate.Append(b)
+	return m.coordinate.Append(append(b, m.proof...))
 }
 
 func bitIf(set bool, bit byte) byte {
@@ -130,6 +139,12 @@ func (m *Message) parsePlace(data []byte) error {
 	m.hasIndex = flags&flagHasIndex != 0
 	m.depth = int(binary.BigEndian.Uint16(data[1:]))
 	m.index = binary.BigEndian.Uint32(data[3:])
+	if flags&flagProof != 0 {
+		if len(elements) < proofSize {
+			return errMalformed
+		}
+		m.proof, elements = proof(elements[:proofSize]), elements[proofSize:]
+	}
 	switch {
 	case m.depth > MaxDepth:
 		return errTooDeep

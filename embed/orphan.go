@@ -32,7 +32,7 @@ func (m *Machine) waitAsOrphan() bool {
 		*o = orphanage{true, m.now, m.parent, m.announcementFor(m.parent), o.cutOff, m.own.depth > 1}
 	}
 	searching := slices.ContainsFunc(m.friends, func(f *friend) bool {
-		return f.heard.kind == announcement && f.heard.claim.root == m.choice.root
+		return f.heard.kind == announcement && f.heard.claim.root == m.choice.root.Root
 	})
 	if (!searching || o.cutOff) && o.lastWord.kind != retraction {
 		o.lastWord = m.retraction()

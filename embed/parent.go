@@ -7,7 +7,7 @@ import (
 
 // offer is a place in a tree, as one friend would give it.
 type offer struct {
-	root  Root
+	root  standing
 	held  bool
 	depth int
 	rank  uint64
@@ -16,7 +16,7 @@ type offer struct {
 // compareOffers is the only judge of parents. It is negative if a is better.
 func compareOffers(a, b offer) int {
 	if a.root != b.root {
-		return a.root.Compare(b.root)
+		return a.root.compare(b.root)
 	}
 	if a.held != b.held {
 		if a.held {
@@ -27,14 +27,15 @@ func compareOffers(a, b offer) int {
 	return cmp.Or(cmp.Compare(a.depth, b.depth), cmp.Compare(a.rank, b.rank))
 }
 
-// offers reports whether the friend has a place to give.
+// offers reports whether the friend has a place to give. Under a trusted root an
+// offer without a proof is no offer.
 func (m *Machine) offers(f *friend) bool {
 	return f.heard.kind == announcement && !f.heard.youAreParent &&
-		f.heard.depth < MaxDepth && f.heard.claim.root.Key != m.self.Key
+		f.heard.depth < MaxDepth && f.heard.claim.root.Key != m.self.Key && (f.heard.proof != "" || !f.trusted)
 }
 
 func (m *Machine) offerOf(f *friend) offer {
-	return offer{f.heard.claim.root, f.damper.held(m.now), f.heard.depth + 1, f.rank}
+	return offer{standing{f.heard.claim.root, f.trusted}, f.damper.held(m.now), f.heard.depth + 1, f.rank}
 }
 
 // survey returns the best friend that may be parent, or nil if this node is the
@@ -66,28 +67,28 @@ func (m *Machine) survey() (parent, barred *friend) {
 			barred, bestBarred = f, o
 		}
 	}
-	if bestBarred.root.Compare(best.root) >= 0 {
+	if bestBarred.root.compare(best.root) >= 0 {
 		barred = nil
 	}
 	return parent, barred
 }
 
 // choose settles the parent, and with it this node's own announcement.
-// Signatures are checked only for the winner, which spares nearly all of them.
+// Signatures and proofs are checked only for the winner, which spares nearly all of them.
 func (m *Machine) choose() {
 	m.wake = never
 	parent, barred := m.survey()
 	for parent != nil && !parent.verified {
-		if parent.verified = m.authentic(&parent.heard.claim); !parent.verified {
+		if parent.verified = m.credible(&parent.heard); !parent.verified {
 			m.hear(parent, Message{})
 			parent, barred = m.survey()
 		}
 	}
 	before, root := m.own, m.self
 	if parent != nil {
-		root = parent.heard.claim.root
+		root = m.offerOf(parent).root
 	}
-	if root.Compare(m.choice.root) > 0 && m.waitAsOrphan() {
+	if root.compare(m.choice.root) > 0 && m.waitAsOrphan() {
 		m.parent, m.own = nil, m.retraction()
 	} else {
 		m.settle(parent)
@@ -120,7 +121,7 @@ func (m *Machine) settle(parent *friend) {
 	m.stats.RootChanges++
 	// Only the friend that brought the better root, or took it away, is to
 	// blame. The others repeat our own changes back to us.
-	if m.choice.root.Compare(before) < 0 {
+	if m.choice.root.compare(before) < 0 {
 		former = parent
 	}
 	if former != nil {
@@ -133,13 +134,13 @@ func (m *Machine) follow(parent *friend) {
 	m.own = m.below(parent)
 	// Nobody builds on a leaf, so it cannot close a loop and needs no record.
 	if !m.config.Leaf {
-		m.wakeBy(m.remember(m.own.claim, m.own.depth).expiry())
+		m.wakeBy(m.remember(&m.own).expiry())
 	}
 }
 
 // below is what this node announces as the child of f.
 func (m *Machine) below(f *friend) Message {
-	own := Message{kind: announcement, tree: m.config.Tree, claim: f.heard.claim, depth: f.heard.depth + 1}
+	own := Message{kind: announcement, tree: m.config.Tree, claim: f.heard.claim, proof: f.heard.proof.below(), depth: f.heard.depth + 1}
 	above, ok := f.heard.position()
 	switch {
 	case ok && m.config.Scheme == Random:

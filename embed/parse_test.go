@@ -40,7 +40,7 @@ func sampleMessages() [][]byte {
 	child := signedBy("root", 2)
 	child.depth, child.coordinate, child.youAreParent, child.wantsIndex = 1, Coordinate{}.Child(IndexElement(3)), true, true
 	var samples [][]byte
-	for _, m := range []Message{{}, signedBy("root", 1), child, {kind: request, claim: child.claim}} {
+	for _, m := range []Message{{}, signedBy("root", 1), child, {kind: request, claim: child.claim}, provedBy("root", 1)} {
 		samples = append(samples, m.Append(nil))
 	}
 	return samples
@@ -60,6 +60,7 @@ func FuzzParseMessage(f *testing.F) {
 // Whatever friends say, a machine says only what parses, and its timer moves on.
 func FuzzStep(f *testing.F) {
 	samples := sampleMessages()
+	f.Add(samples[4], samples[2], samples[3], []byte{5, 0, 1, 0x15, 0x10, 3})
 	f.Add(samples[1], samples[2], samples[3], []byte{0, 1, 2, 0x13, 0x24, 0x81, 0x42, 7})
 	f.Fuzz(func(t *testing.T, a, b, c, script []byte) {
 		m := New(Config{Scheme: Enumerated, Decoys: 1, Leaf: len(a)%5 == 0, Signer: cheapSigner{9}})

@@ -97,18 +97,26 @@ func TestLosingTheRootOfACyclicGraphIsBounded(t *testing.T) {
 	}
 }
 
-func TestARestartedRootNeedsNoClockAndNoCounter(t *testing.T) {
-	w := newWorld(t, 1, Random, 12, randomLinks(1, 12)).startAll()
-	w.run(10*heartbeat + time.Minute)
-	root := w.bestRoot(0)
-	before := w.nodes[root].machine.Sequence()
-	w.kill(root)
-	w.run(time.Second)
-	w.start(root)
-	w.run(2 * time.Second)
-	w.check("two seconds after the restart")
-	if now := w.nodes[root].machine.Sequence(); before < 10 || now <= before {
-		t.Errorf("the root stopped at number %d, and resumed at %d", before, now)
+// Whether its new reign is drawn above or below the old, and however young that was.
+func TestARestartedRootBeginsAReignForEverybody(t *testing.T) {
+	for _, reign := range []uint32{10, 1000} {
+		for _, age := range []time.Duration{time.Second, 10*heartbeat + time.Minute} {
+			w := newWorld(t, 1, Random, 12, randomLinks(1, 12))
+			root := w.nodes[5]
+			root.config.Priority, root.config.Reign = 1, 100
+			w.startAll().run(age)
+			before := root.machine.Sequence()
+			w.kill(5)
+			root.config.Reign = reign
+			w.start(5)
+			w.run(2 * time.Second)
+			w.check("two seconds after the restart")
+			for n, node := range w.nodes {
+				if now := node.machine.Sequence(); ReignOf(now) <= ReignOf(before) || ReignOf(now) != ReignOf(root.machine.Sequence()) {
+					t.Errorf("the root stopped at number %#x, and node %d now has %#x", before, n, now)
+				}
+			}
+		}
 	}
 }
 

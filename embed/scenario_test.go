@@ -92,7 +92,7 @@ func (s *scenario) build(ends []int) {
 }
 
 func describe(m Message) string {
-	text := fmt.Sprintf("root %d #%d", m.claim.root.Key[0], m.claim.sequence)
+	text := fmt.Sprintf("root %d #%d.%d", m.claim.root.Key[0], ReignOf(m.claim.sequence), m.claim.sequence%(1<<reignShift))
 	switch {
 	case m.kind == retraction:
 		return "retract"

@@ -29,6 +29,11 @@ func (s Secret) Element(tree uint8, parent Position) Element {
 	return Element(key[:])
 }
 
+// chain is the first link of the proofs of depth under one of the node's own claims.
+func (s Secret) chain(tree uint8, c *claim) chainLink {
+	return derive.Key(s[:], "depth", c.appendUnsigned([]byte{tree}))
+}
+
 // slot picks one of n places for the nth child to join.
 func (s Secret) slot(tree uint8, joins uint64, n int) int {
 	return int(s.draw('s', tree, binary.BigEndian.AppendUint64(nil, joins)) % uint64(n))

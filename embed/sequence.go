@@ -2,6 +2,14 @@ package embed
 
 import "time"
 
+// reignShift parts a number into a reign and a count within it. A reign begins
+// whenever a node becomes root or learns of numbers from an earlier run.
+const reignShift = 20
+
+// ReignOf returns the part of a root's number that renewals leave alone. It
+// changes when the root has restarted, or has been another's subject meanwhile.
+func ReignOf(sequence uint64) uint64 { return sequence >> reignShift }
+
 // numbering is this node's own sequence number, for when it is root.
 type numbering struct {
 	highest  uint64 // issued by this run, or shown to it from an earlier one
@@ -14,7 +22,8 @@ type numbering struct {
 // reign begins with one, so that records of the last cannot bar it.
 func (m *Machine) lead() {
 	n := &m.numbering
-	due := m.own.claim.root != m.self || m.now >= n.issuedAt+heartbeat
+	fresh := m.own.claim.root != m.self.Root
+	due := fresh || m.now >= n.issuedAt+heartbeat
 	if n.wanted && !due {
 		allowed := n.answers.downTo(renewalBurst-1, renewalInterval)
 		if due = m.now >= allowed; due {
@@ -24,10 +33,16 @@ func (m *Machine) lead() {
 		}
 	}
 	if due {
+		if fresh || n.highest != m.own.claim.sequence {
+			n.highest = (ReignOf(n.highest) + 1) << reignShift
+		}
 		n.highest, n.issuedAt, n.wanted = n.highest+1, m.now, false
-		c := claim{root: m.self, sequence: n.highest}
+		c := claim{root: m.self.Root, sequence: n.highest}
 		c.signature = m.config.Signer.Sign(c.signedBytes(m.config.Tree))
 		m.own = Message{kind: announcement, tree: m.config.Tree, claim: c, placed: true}
+		if !m.config.Unproved {
+			m.own.proof = m.issueProof(&c)
+		}
 	}
 	m.choice = offer{root: m.self}
 	m.wakeBy(n.issuedAt + heartbeat)
@@ -46,7 +61,7 @@ func (m *Machine) onRequest(shown *claim) {
 		return
 	}
 	switch {
-	case shown.root == m.self:
+	case shown.root == m.self.Root:
 		m.numbering.highest = max(m.numbering.highest, shown.sequence)
 		m.numbering.wanted, m.undecided = true, true
 	case m.config.Leaf:

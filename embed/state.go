@@ -9,6 +9,19 @@ func (m *Machine) Position() (Position, bool) { return m.own.position() }
 // Sequence returns the root's number, as far as this node has heard.
 func (m *Machine) Sequence() uint64 { return m.own.claim.sequence }
 
+// Proved reports whether the root's number came with its second signature, and
+// this node's depth with a proof. A node of version 1 on the way loses both.
+func (m *Machine) Proved() bool { return m.own.proof != "" }
+
+// Trusted reports whether the node has a place under one of Config.Trusted.
+func (m *Machine) Trusted() bool { return m.choice.root.trusted && !m.orphan.active }
+
+// Unproved reports whether a friend announces a trusted root without a proof.
+func (m *Machine) Unproved(id FriendID) bool {
+	f := m.byID[id]
+	return f != nil && f.trusted && f.heard.proof == ""
+}
+
 // Parent returns the parent. A root has none, and neither has an orphan.
 func (m *Machine) Parent() (FriendID, bool) {
 	if m.parent == nil {

@@ -28,6 +28,10 @@ type member struct {
 	friends []int
 	machine *Machine // nil while dead
 	born    time.Duration
+	// released members neither get proofs nor give them.
+	released bool
+	// lie, if set, rewrites all that the member sends.
+	lie func(to int, m Message) Message
 }
 
 type pipe struct {
@@ -61,7 +65,7 @@ func newWorld(t testing.TB, seed uint64, scheme Scheme, nodes int, links [][2]in
 	for n := range nodes {
 		name := strconv.Itoa(n)
 		key := RootKey(secretOf(name).Element(0, Position{}).padded())
-		w.nodes = append(w.nodes, &member{name: name, config: Config{Secret: secretOf(name), Scheme: scheme, Signer: cheapSigner(key)}})
+		w.nodes = append(w.nodes, &member{name: name, config: Config{Secret: secretOf(name), Scheme: scheme, Unproved: true, Signer: cheapSigner(key)}})
 	}
 	for _, link := range links {
 		for _, ends := range [][2]int{link, {link[1], link[0]}} {
@@ -88,6 +92,12 @@ func (w *world) act(n int, event func(*Machine)) {
 	node.machine.Tick(w.now - node.born)
 	event(node.machine)
 	node.machine.Flush(func(to FriendID, m Message) {
+		if node.lie != nil {
+			m = node.lie(int(to), m)
+		}
+		if node.released || w.nodes[to].released {
+			m = m.WithoutProof()
+		}
 		p := w.links[[2]int{n, int(to)}]
 		arrives := w.now + 1 + time.Duration(w.random.Int64N(int64(maxDelay)))
 		if last := len(p.queue) - 1; last >= 0 {
@@ -229,7 +239,7 @@ func (w *world) parent(n int) int {
 func (w *world) bestRoot(n int) int {
 	best := n
 	for other := range w.depthsFrom(n) {
-		if w.nodes[other].machine.self.Compare(w.nodes[best].machine.self) < 0 {
+		if w.nodes[other].machine.self.compare(w.nodes[best].machine.self) < 0 {
 			best = other
 		}
 	}

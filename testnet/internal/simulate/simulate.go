@@ -74,7 +74,7 @@ func start(config Config) *simulation {
 	for n := range graph.Node(g.Nodes()) {
 		secret := embed.Secret(draw.Key(s.Seed, g.Name(n)))
 		_, isLeaf := slices.BinarySearch(s.Leaves, n)
-		machine := embed.Config{Tree: s.Tree, Secret: secret, Scheme: s.Scheme, Leaf: isLeaf, Decoys: s.Decoys, Signer: trustingSigner(secret)}
+		machine := embed.Config{Tree: s.Tree, Secret: secret, Scheme: s.Scheme, Leaf: isLeaf, Decoys: s.Decoys, Unproved: true, Signer: trustingSigner(secret)}
 		if n == s.Root {
 			// Random elements follow from the root's key, so that one is real.
 			machine.Priority, machine.Signer = 1, trustingSigner(secret.RootKey(s.Tree))
