@@ -1,6 +1,7 @@
 package daemon
 
 import (
+	"context"
 	"errors"
 
 	"github.com/hedgerow-net/hedgerow/daemon/internal/conversation"
@@ -64,6 +65,29 @@ func (n *Node) transmit(packet routing.Packet) (conversation.Pacer, error) {
 	}
 	n.pass(packet, nil, next)
 	return next.link, nil
+}
+
+// turn lines up the node's large packets for a link, so that together they
+// cannot overflow its queue.
+func (n *Node) turn(ctx context.Context, to routing.TreeTarget) (done func(), err error) {
+	var next *neighbor
+	if to.Tree < len(n.forest.trees) {
+		next, _ = n.forest.trees[to.Tree].current.Load().nextHop(to.Target)
+	}
+	if next == nil {
+		return func() {}, nil
+	}
+	select {
+	case next.turn <- struct{}{}:
+	case <-ctx.Done():
+		return nil, ctx.Err()
+	}
+	done = func() { <-next.turn }
+	if err := next.link.WaitForRoom(ctx); err != nil {
+		done()
+		return nil, err
+	}
+	return done, nil
 }
 
 func (n *Node) recognize(target routing.Target, route routing.Route) (routing.KeyID, bool) {

@@ -17,6 +17,7 @@ type neighbor struct {
 	link         *overlay.Link
 	treeMessages *rate.Limiter
 	firstPackets *rate.Limiter
+	turn         chan struct{} // held by the local sender whose large packet is next
 }
 
 func (n *Node) linkUp(link *overlay.Link) overlay.Receiver {
@@ -24,7 +25,7 @@ func (n *Node) linkUp(link *overlay.Link) overlay.Receiver {
 	f := n.byID[link.Friend()]
 	n.mu.Unlock()
 	nb := &neighbor{
-		friend: f, node: n, link: link,
+		friend: f, node: n, link: link, turn: make(chan struct{}, 1),
 		treeMessages: rate.NewLimiter(treeMessageRate*rate.Limit(n.config.Trees), treeMessageBurst),
 		firstPackets: rate.NewLimiter(firstPacketRate, firstPacketBurst),
 	}

@@ -63,7 +63,7 @@ func Start(config Config) (*Node, error) {
 		return nil, err
 	}
 	n.endpoint = conversation.New(conversation.Config{
-		Keyring: n.keyring, Replies: config.Addresses, Inbox: n.inbox, Logger: config.Logger, Transmit: n.transmit,
+		Keyring: n.keyring, Replies: config.Addresses, Inbox: n.inbox, Logger: config.Logger, Transmit: n.transmit, Turn: n.turn,
 	})
 	n.forest = newForest(config, n.metrics, n.endpoint.SetPlaces)
 	if err := n.SetFriends(config.Friends); err != nil {

@@ -2,6 +2,7 @@ package daemon
 
 import (
 	"bytes"
+	"context"
 	"errors"
 	"math/rand/v2"
 	"path/filepath"
@@ -145,16 +146,22 @@ func TestASenderTakesAnotherTreeAroundANodeThatDrops(t *testing.T) {
 	}
 }
 
-func TestAMessageCrossesASlowLineWithoutRepeats(t *testing.T) {
-	inCluster(t, "ab bc", func(t *testing.T, c *cluster) {
-		c.config("b").Transport = slowLine{c.network, 64 << 10}
-		c.start("abc")
-		const size = 2 << 20
-		c.send("a", c.address("c", routing.Obfuscated), strings.Repeat("x", size))
-		if sent := c.metric("a", "packet_bytes_total", "sent"); sent > 1.2*size {
-			t.Errorf("%.0f bytes were sent for %d", sent, size)
-		}
-	})
+func TestAStaleAddressDoesNotDisplaceTheOneThatAMoveTaught(t *testing.T) {
+	for _, kind := range []routing.Kind{routing.Obfuscated, routing.Plain} {
+		inCluster(t, "ab ac bd cd ae", func(t *testing.T, c *cluster) {
+			c.config("d").Addresses = kind
+			c.start("abcde")
+			c.send("d", c.address("e", routing.Obfuscated), "call me")
+			c.nodes[c.parent("d")].Close()
+			pass(time.Minute)
+			must(0, c.nodes["e"].SendDatagram(t.Context(), c.unread("e")[0].From, []byte("calling")))
+			ctx, cancel := context.WithTimeout(t.Context(), time.Second)
+			defer cancel()
+			if _, err := c.nodes["d"].ReceiveDatagram(ctx); err != nil {
+				t.Errorf("%s: %v", kind, err)
+			}
+		})
+	}
 }
 
 func TestClosingEndsEveryCall(t *testing.T) {

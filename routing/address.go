@@ -30,18 +30,27 @@ type TreeTarget struct {
 	Target Target
 }
 
+// Equal reports whether t and other are the same target in the same tree.
+func (t TreeTarget) Equal(other TreeTarget) bool {
+	return t.Tree == other.Tree && bytes.Equal(t.Target.wire, other.Target.wire)
+}
+
 // Equal reports whether a and b are the same address.
 func (a Address) Equal(b Address) bool {
-	return a.Key == b.Key && slices.EqualFunc(a.Targets, b.Targets, func(a, b TreeTarget) bool {
-		return a.Tree == b.Tree && bytes.Equal(a.Target.wire, b.Target.wire)
-	})
+	return a.Key == b.Key && slices.EqualFunc(a.Targets, b.Targets, TreeTarget.Equal)
 }
 
 // Append appends the wire form of a to b.
 func (a Address) Append(b []byte) []byte {
 	b = append(b, a.Key[:]...)
+	note := a.note()
 	for _, t := range a.Targets {
-		b = t.Target.Append(append(b, byte(t.Tree)))
+		if t.Tree != noteTree || note == nil {
+			b = t.Target.Append(append(b, byte(t.Tree)))
+		}
+	}
+	if note != nil {
+		b = append(append(b, noteTree), note...)
 	}
 	return b
 }
@@ -63,7 +72,7 @@ func (a *Address) UnmarshalBinary(data []byte) error {
 		parsed.Targets = append(parsed.Targets, TreeTarget{tree, target})
 		rest, last = after, tree
 	}
-	*a = parsed
+	*a = Address{parsed.Key, foldNote(parsed.Targets)}
 	return nil
 }
 

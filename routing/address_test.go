@@ -59,7 +59,7 @@ func TestOnlyTheOwnerRecognizesATargetAndOnlyUnaltered(t *testing.T) {
 		t.Error("another node took it")
 	}
 	for at := targetHeaderSize; at < len(target.wire); at++ {
-		altered := Target{bytes.Clone(target.wire)}
+		altered := Target{wire: bytes.Clone(target.wire)}
 		altered.wire[at] ^= 1
 		if _, ours := alice.Recognize(altered); ours {
 			t.Fatalf("a change to byte %d went unnoticed", at)

@@ -47,7 +47,7 @@ func (k *Keyring) Target(id KeyID, c embed.Coordinate) Target {
 	}
 	length := max(1, (c.Depth()+paddedLength-1)/paddedLength) * paddedLength
 	open := targetHeaderSize + seedSize + length*tagSize
-	t := Target{make([]byte, open, open+ownerSealSize)}
+	t := Target{wire: make([]byte, open, open+ownerSealSize)}
 	// Random tags are the cascade of random padding, and match no child.
 	rand.Read(t.wire)
 	appendTargetHeader(t.wire[:0], Obfuscated, length)
@@ -55,7 +55,7 @@ func (k *Keyring) Target(id KeyID, c embed.Coordinate) Target {
 		tag := t.cascade(i, c.At(i))
 		copy(t.tag(i), tag[:])
 	}
-	return Target{append(t.wire, k.owner.Seal(nil, t.seed(), id[:], t.wire)...)}
+	return Target{wire: append(t.wire, k.owner.Seal(nil, t.seed(), id[:], t.wire)...)}
 }
 
 // Recognize returns the key that a target was made for. Any plain target may be

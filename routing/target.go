@@ -58,11 +58,12 @@ var errMalformedTarget = errors.New("malformed target")
 // A target parsed from a packet shares the packet's bytes.
 type Target struct {
 	wire []byte
+	note []byte // of the address whose first target this is; see Keyring.NoteReceipt
 }
 
 // PlainTarget returns the target that shows c.
 func PlainTarget(c embed.Coordinate) Target {
-	return Target{c.Append(appendTargetHeader(nil, Plain, c.Depth()))}
+	return Target{wire: c.Append(appendTargetHeader(nil, Plain, c.Depth()))}
 }
 
 func appendTargetHeader(b []byte, kind Kind, length int) []byte {
@@ -74,7 +75,7 @@ func cutTarget(data []byte) (Target, []byte, error) {
 	if len(data) < targetHeaderSize {
 		return Target{}, nil, errMalformedTarget
 	}
-	length, size := Target{data}.length(), targetHeaderSize
+	length, size := Target{wire: data}.length(), targetHeaderSize
 	switch kind := Kind(data[0]); {
 	case kind == Plain:
 		size += length * embed.ElementSize
@@ -86,7 +87,7 @@ func cutTarget(data []byte) (Target, []byte, error) {
 	if length > embed.MaxDepth || size > len(data) {
 		return Target{}, nil, errMalformedTarget
 	}
-	return Target{data[:size:size]}, data[size:], nil
+	return Target{wire: data[:size:size]}, data[size:], nil
 }
 
 // Append appends the wire form of t to b.

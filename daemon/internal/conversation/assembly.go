@@ -1,132 +1,131 @@
 package conversation
 
 import (
-	"errors"
+	"bytes"
+	"container/list"
 	"math/rand/v2"
 	"sync"
 	"time"
 
 	"github.com/hedgerow-net/hedgerow/daemon/internal/inbox"
-	"github.com/hedgerow-net/hedgerow/internal/derive"
 )
 
-// assemblies are the messages of which some chunks have arrived.
+// assemblies are the messages of which some chunks have arrived. They are charged
+// for what has arrived: if a claimed size could use up the room, a few packets
+// to one address would show in the answers of all others.
 type assemblies struct {
-	mu       sync.Mutex
-	byID     map[inbox.ID]*assembly
-	reserved int
+	mu      sync.Mutex
+	byID    map[inbox.ID]*assembly
+	partial list.List // the longest silent first
+	held    int
 }
 
 type assembly struct {
-	payload []byte
-	arrived []bool
-	have    int
+	id      inbox.ID
+	size    int
+	chunks  map[int][]byte
+	have    int // chunks up to the first gap
+	held    int
 	epoch   uint32
 	heardAt time.Time
+	listed  *list.Element // nil once it is whole, and being stored
 }
 
-func (m *assembly) complete() bool { return m.have == len(m.arrived) }
-
-func reservation(size int) int { return max(size, leastReserved) }
-
-func (e *Endpoint) onChunk(a arrival) error {
-	c, err := parseChunk(a.body)
-	if err != nil {
-		return err
+// payload joins the chunks of a whole message.
+func (m *assembly) payload() []byte {
+	if m.have == 1 {
+		return m.chunks[0]
 	}
-	// With the sender's key in it, nobody can spend another's ID.
-	hash := derive.Key(a.from.Key[:], "message", c.id[:])
-	id := inbox.ID(hash[:])
-	answer, whole, err := e.assemblies.add(id, c, e.Inbox)
-	switch {
-	case err != nil:
-		return err
-	case whole != nil:
-		// The disk is slow, and this goroutine is a link's only reader.
-		e.background(func() {
-			verdict := e.store(id, inbox.Message{From: a.from, Received: time.Now(), Payload: whole.payload})
-			e.assemblies.remove(id)
-			a.answer(kindAck, ack{verdict: verdict}.encode(c.id))
-		})
-		return nil
-	case answer.verdict == full && c.index == 0:
-		e.refused.Add(1)
+	payload := make([]byte, 0, m.size)
+	for index := range m.have {
+		payload = append(payload, m.chunks[index]...)
 	}
-	a.answer(kindAck, answer.encode(c.id))
-	return nil
-}
-
-func (e *Endpoint) store(id inbox.ID, message inbox.Message) verdict {
-	err := e.Inbox.Put(id, message)
-	if err == nil {
-		e.received.Add(1)
-		return stored
-	}
-	e.refused.Add(1)
-	if errors.Is(err, inbox.ErrFull) {
-		return full
-	}
-	e.storeErrors.Do(func() { e.Logger.Error("message refused: the inbox cannot be written", "error", err) })
-	return failed
+	return payload
 }
 
 // add returns the assembly if this chunk completed it, and otherwise the answer.
-func (all *assemblies) add(id inbox.ID, c chunk, in *inbox.Inbox) (ack, *assembly, error) {
+// A whole one is charged the further bytes that storing it holds, until it is removed.
+// Only a new message is put to refuse, which returns assembling to let it in.
+func (all *assemblies) add(id inbox.ID, c chunk, further int, refuse func() verdict) (ack, *assembly, error) {
 	all.mu.Lock()
 	defer all.mu.Unlock()
+	all.dropSilent(assemblyLifetime, func() bool { return true })
 	m := all.byID[id]
-	switch {
-	case m != nil && len(m.payload) != c.size:
-		return ack{}, nil, errMalformed
-	case m != nil:
-	case in.Has(id):
-		return ack{verdict: stored}, nil, nil
-	case !in.Fits(c.size):
-		return ack{verdict: full}, nil, nil
-	case !all.makeRoom(c.size):
-		return ack{verdict: busy}, nil, nil
-	default:
-		m = all.begin(id, c.size)
-	}
-	if !m.arrived[c.index] {
-		m.arrived[c.index], m.heardAt = true, time.Now()
-		copy(m.payload[c.index*chunkSize:], c.data)
-		for !m.complete() && m.arrived[m.have] {
-			m.have++
+	if m == nil {
+		if v := refuse(); v != assembling {
+			return ack{verdict: v, tag: c.tag}, nil, nil
 		}
-		if m.complete() {
+		m = &assembly{id: id, size: c.size, chunks: map[int][]byte{}, epoch: rand.Uint32()}
+	} else if m.size != c.size {
+		return ack{}, nil, errMalformed
+	}
+	if m.heardAt = time.Now(); m.listed != nil {
+		all.partial.MoveToBack(m.listed)
+	}
+	if _, arrived := m.chunks[c.index]; !arrived {
+		if !all.makeRoom(m) {
+			return ack{verdict: busy, tag: c.tag}, nil, nil
+		}
+		all.put(m, c)
+		if m.have == chunkCount(m.size) {
+			all.partial.Remove(m.listed)
+			m.listed = nil
+			all.charge(m, further)
 			return ack{}, m, nil
 		}
 	}
-	return ack{assembling, m.epoch, m.have, c.round}, nil, nil
+	return ack{assembling, m.epoch, m.have, c.tag}, nil, nil
 }
 
-func (all *assemblies) makeRoom(size int) bool {
-	for id, m := range all.byID {
-		if !m.complete() && time.Since(m.heardAt) > assemblyIdle {
-			all.drop(id)
+// makeRoom admits a chunk only if the rest of its message would fit too. So the
+// last one admitted can always finish, and uploads never lock each other out.
+func (all *assemblies) makeRoom(m *assembly) bool {
+	limit := assemblyLimit
+	if m.size <= shortMessage {
+		limit += shortReserve
+	}
+	crowded := func() bool { return all.held-m.held+m.size+chunkCount(m.size)*chunkBookkeeping > limit }
+	all.dropSilent(assemblyIdle, crowded)
+	return !crowded()
+}
+
+func (all *assemblies) dropSilent(silence time.Duration, needed func() bool) {
+	for all.partial.Len() > 0 && needed() {
+		m := all.partial.Front().Value.(*assembly)
+		if time.Since(m.heardAt) <= silence {
+			return
 		}
+		all.partial.Remove(m.listed)
+		all.drop(m)
 	}
-	return all.reserved+reservation(size) <= assemblyLimit
 }
 
-func (all *assemblies) begin(id inbox.ID, size int) *assembly {
-	if all.byID == nil {
-		all.byID = map[inbox.ID]*assembly{}
+func (all *assemblies) put(m *assembly, c chunk) {
+	if len(m.chunks) == 0 {
+		if all.byID == nil {
+			all.byID = map[inbox.ID]*assembly{}
+		}
+		all.byID[m.id], m.listed = m, all.partial.PushBack(m)
 	}
-	m := &assembly{payload: make([]byte, size), arrived: make([]bool, chunkCount(size)), epoch: rand.Uint32()}
-	all.byID[id] = m
-	all.reserved += reservation(size)
-	return m
+	m.chunks[c.index] = bytes.Clone(c.data) // or it would keep the whole packet alive
+	all.charge(m, len(c.data)+chunkBookkeeping)
+	for _, next := m.chunks[m.have]; next; _, next = m.chunks[m.have] {
+		m.have++
+	}
 }
 
-func (all *assemblies) remove(id inbox.ID) {
+func (all *assemblies) charge(m *assembly, bytes int) {
+	m.held, all.held = m.held+bytes, all.held+bytes
+}
+
+// remove takes a whole message that has been dealt with.
+func (all *assemblies) remove(m *assembly) {
 	all.mu.Lock()
 	defer all.mu.Unlock()
-	all.drop(id)
+	all.drop(m)
 }
 
-func (all *assemblies) drop(id inbox.ID) {
-	all.reserved -= reservation(len(all.byID[id].payload))
-	delete(all.byID, id)
+func (all *assemblies) drop(m *assembly) {
+	all.held -= m.held
+	delete(all.byID, m.id)
 }

@@ -1,6 +1,7 @@
 package conversation
 
 import (
+	"crypto/rand"
 	"encoding/binary"
 	"errors"
 
@@ -36,9 +37,9 @@ type content struct {
 	body  []byte
 }
 
-func contentHeader(k kind, reply []byte) (header [contentHeaderSize]byte) {
+func contentHeader(k kind, replySize int) (header [contentHeaderSize]byte) {
 	header[0] = byte(k)
-	binary.BigEndian.PutUint32(header[1:], uint32(len(reply)))
+	binary.BigEndian.PutUint32(header[1:], uint32(replySize))
 	return header
 }
 
@@ -56,12 +57,17 @@ func parseContent(data []byte) (content, error) {
 // exchangeID begins a ping or a chunk, and the answer to it.
 type exchangeID [8]byte
 
+func newExchangeID() (id exchangeID) {
+	rand.Read(id[:])
+	return id
+}
+
 // chunk is a part of a message.
 type chunk struct {
 	id    exchangeID
 	size  int // of the whole message
 	index int
-	round uint8 // counts the sender's timeouts, and comes back in the ack
+	tag   uint8 // names the transmission, and comes back in the ack
 	data  []byte
 }
 
@@ -70,12 +76,12 @@ const chunkHeaderSize = len(exchangeID{}) + 4 + 4 + 1
 // chunkCount is at least one, since an empty message is sent too.
 func chunkCount(size int) int { return max(1, (size+chunkSize-1)/chunkSize) }
 
-func chunkOf(id exchangeID, message []byte, index int, round uint8) chunk {
-	return chunk{id, len(message), index, round, message[index*chunkSize : min((index+1)*chunkSize, len(message))]}
+func chunkData(message []byte, index int) []byte {
+	return message[index*chunkSize : min((index+1)*chunkSize, len(message))]
 }
 
 func (c chunk) header() []byte {
-	return append(binary.BigEndian.AppendUint32(binary.BigEndian.AppendUint32(c.id[:], uint32(c.size)), uint32(c.index)), c.round)
+	return append(binary.BigEndian.AppendUint32(binary.BigEndian.AppendUint32(c.id[:], uint32(c.size)), uint32(c.index)), c.tag)
 }
 
 func parseChunk(body []byte) (chunk, error) {
@@ -110,15 +116,15 @@ type ack struct {
 	// epoch changes if the recipient has had to begin the message again.
 	epoch uint32
 	// have counts the chunks up to the first gap.
-	have  int
-	round uint8
+	have int
+	tag  uint8
 }
 
 const ackSize = len(exchangeID{}) + 1 + 4 + 4 + 1
 
 func (a ack) encode(id exchangeID) []byte {
 	b := binary.BigEndian.AppendUint32(append(id[:], byte(a.verdict)), a.epoch)
-	return append(binary.BigEndian.AppendUint32(b, uint32(a.have)), a.round)
+	return append(binary.BigEndian.AppendUint32(b, uint32(a.have)), a.tag)
 }
 
 func parseAck(body []byte) (ack, error) {

@@ -13,23 +13,16 @@ import (
 // conversation is the sending half of the talk between two address keys.
 type conversation struct {
 	endpoint *Endpoint
-	keyPair
-	key routing.PrivateKey
+	local    routing.KeyID
+	remote   routing.PublicKey
+	key      routing.PrivateKey
+	path     path
 
-	mu     sync.Mutex
-	sealer *routing.Sealer
-	proof  routing.Proof
-
-	reply       []byte // our proof and address
+	mu          sync.Mutex
+	destination destination
+	channels    []*channel
+	reply       []byte // our address
 	replyPlaces *Places
-	replySentAt time.Time
-	replyUses   int
-
-	// Two addresses may be right: the one that the user gave, and the one that the
-	// other end last sent. The newer is tried first.
-	given, learned routing.Address
-	useLearned     bool
-	tree           int // in which the other end was last heard
 
 	talkedAt   time.Time
 	knownFrom  *Places // where this node stood when it got the newer address
@@ -37,62 +30,58 @@ type conversation struct {
 	unanswered int     // moves told since the other end was last heard or written to
 }
 
-func (c *conversation) give(address routing.Address) {
-	c.mu.Lock()
-	defer c.mu.Unlock()
-	c.unanswered = 0
-	if !address.Equal(c.given) {
-		c.given, c.useLearned, c.knownFrom = address, false, c.endpoint.places.Load()
-	}
+// channel is a session from one place of ours to one target. Relays see its ID,
+// so one that served two would tell them that both are one node's.
+type channel struct {
+	to     routing.TreeTarget
+	sealer *routing.Sealer
+	proof  routing.Proof
+
+	replySentAt time.Time
+	replyUses   int
 }
 
-// hear takes the address from a packet, unless a later packet has overtaken it.
-func (c *conversation) hear(a *arrival, newest bool) {
+func (c *conversation) name() scoped[routing.PublicKey] {
+	return scoped[routing.PublicKey]{c.local, c.remote}
+}
+
+func (c *conversation) give(address routing.Address, isReply bool) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	c.unanswered = 0
-	if newest || len(c.learned.Targets) == 0 {
-		c.learned, c.useLearned, c.tree = a.from, true, a.tree
+	if c.destination.give(address, isReply) {
 		c.knownFrom = c.endpoint.places.Load()
 	}
+}
+
+// hear takes a packet that gave the sender's address, and reports whether it was believed.
+func (c *conversation) hear(a *arrival) bool {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	c.unanswered = 0
+	now := time.Now()
 	if a.kind.isTalk() {
-		c.talkedAt = time.Now()
+		c.talkedAt = now
 	}
+	believed := c.destination.learn(a, now)
+	if believed {
+		c.knownFrom = c.endpoint.places.Load()
+	}
+	return believed
 }
 
-// addresses returns the newer address and the older. The older may be empty.
-func (c *conversation) addresses() (newer, older routing.Address) {
-	if c.useLearned {
-		return c.learned, c.given
-	}
-	return c.given, c.learned
-}
-
-// target returns the one to use on this attempt, counted from zero. Attempts go
-// through each tree of the newer address, then of the older, and round again.
 func (c *conversation) target(attempt int) routing.TreeTarget {
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	newer, older := c.addresses()
-	trees := len(*c.endpoint.places.Load())
-	first, second := withinTrees(newer.Targets, trees), withinTrees(older.Targets, trees)
-	if attempt %= len(first) + len(second); attempt >= len(first) {
-		return second[attempt-len(first)]
-	}
-	return first[(indexOfTree(first, c.tree)+attempt)%len(first)]
+	return c.destination.pick(attempt, len(*c.endpoint.places.Load()))
 }
 
-// withinTrees leaves out the targets in trees that this node does not keep, but never all.
-func withinTrees(targets []routing.TreeTarget, trees int) []routing.TreeTarget {
-	for len(targets) > 1 && targets[len(targets)-1].Tree >= trees {
-		targets = targets[:len(targets)-1]
-	}
-	return targets
-}
-
-// indexOfTree finds the target in that tree, or else the first.
-func indexOfTree(targets []routing.TreeTarget, tree int) int {
-	return max(0, slices.IndexFunc(targets, func(t routing.TreeTarget) bool { return t.Tree == tree }))
+// answer goes back in the tree that a packet came by, since that one works.
+func (c *conversation) answer(tree int, k kind, body []byte) {
+	c.mu.Lock()
+	targets := c.destination.learned.Targets
+	c.mu.Unlock()
+	_, _ = c.send(targets[indexOfTree(targets, tree)], k, body, nil) // a lost answer is asked for again
 }
 
 // send seals the joined header and data and hands them to the node.
@@ -111,44 +100,66 @@ func (c *conversation) send(to routing.TreeTarget, k kind, header, data []byte) 
 func (c *conversation) seal(buffer []byte, to routing.TreeTarget, k kind, header, data []byte) (routing.Packet, error) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	if err := c.prepare(); err != nil {
+	if err := c.followOwnMove(); err != nil {
 		return routing.Packet{}, err
 	}
-	reply, now := c.reply, time.Now()
+	ch, err := c.channelTo(to)
+	if err != nil {
+		return routing.Packet{}, err
+	}
+	now := time.Now()
 	if k.isTalk() {
 		c.talkedAt = now
 	}
-	if now.Sub(c.replySentAt) >= sessionIdle {
-		c.replyUses = 0 // the other end may have ended the session, and lost the address with it
+	var proof, reply []byte
+	if ch.carriesReply(k, now) {
+		proof, reply = ch.proof[:], c.reply
 	}
-	c.replyUses++
-	if k == kindProbe || k == kindDatagram && c.replyUses > replyFirst && c.replyUses%replyEvery != 0 && now.Sub(c.replySentAt) < replyPause {
-		reply = nil
-	} else {
-		c.replySentAt = now
-	}
-	prefix := contentHeader(k, reply)
-	return c.sealer.Seal(buffer, to, prefix[:], reply, header, data), nil
+	prefix := contentHeader(k, len(proof)+len(reply))
+	return ch.sealer.Seal(buffer, to, prefix[:], proof, reply, header, data), nil
 }
 
-// prepare begins the session, and renews the reply address if this node has moved.
-func (c *conversation) prepare() error {
-	if c.sealer == nil {
-		sealer, err := routing.NewSealer(c.remote)
-		if err != nil {
-			return err
-		}
-		if c.proof, err = c.key.Prove(c.remote, sealer.Session()); err != nil {
-			return err
-		}
-		c.sealer = sealer
-	}
+// followOwnMove renews the reply address, and all sessions, if this node has moved.
+func (c *conversation) followOwnMove() error {
 	if places := c.endpoint.places.Load(); places != c.replyPlaces {
 		address, err := c.endpoint.addressAt(*places, c.local, c.key)
 		if err != nil {
 			return err
 		}
-		c.reply, c.replyPlaces, c.replyUses = address.Append(slices.Clone(c.proof[:])), places, 0
+		c.reply, c.replyPlaces, c.channels = address.Append(nil), places, nil
 	}
 	return nil
+}
+
+func (c *conversation) channelTo(to routing.TreeTarget) (*channel, error) {
+	for _, ch := range c.channels {
+		if ch.to.Equal(to) {
+			return ch, nil
+		}
+	}
+	sealer, err := routing.NewSealer(c.remote)
+	if err != nil {
+		return nil, err
+	}
+	ch := &channel{to: to, sealer: sealer}
+	if ch.proof, err = c.key.Prove(c.remote, sealer.Session()); err != nil {
+		return nil, err
+	}
+	c.channels = append(slices.DeleteFunc(c.channels, func(old *channel) bool { return !c.destination.has(old.to) }), ch)
+	return ch, nil
+}
+
+// carriesReply decides for the next packet. The address is most of a small
+// datagram, so a stream of them repeats it only now and then.
+func (ch *channel) carriesReply(k kind, now time.Time) bool {
+	pause := now.Sub(ch.replySentAt)
+	if pause >= sessionIdle {
+		ch.replyUses = 0 // the other end has ended the session, and lost the address with it
+	}
+	ch.replyUses++
+	if k == kindProbe || k == kindDatagram && ch.replyUses > replyFirst && ch.replyUses%replyEvery != 0 && pause < replyPause {
+		return false
+	}
+	ch.replySentAt = now
+	return true
 }

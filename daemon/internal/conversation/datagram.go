@@ -52,9 +52,9 @@ func (e *Endpoint) ReceiveDatagram(ctx context.Context) (Datagram, error) {
 }
 
 func (e *Endpoint) onDatagram(a *arrival) error {
-	// What the datagram keeps alive: its whole content, an address, and its place in the queue.
+	// What the datagram keeps alive: its whole content, the session's address, and its place in the queue.
 	const bookkeeping = 128
-	return e.datagrams.push(Datagram{a.from, a.body}, len(a.body)+2*len(a.reply)+bookkeeping)
+	return e.datagrams.push(Datagram{a.from, a.body}, len(a.body)+len(a.reply)+a.addressSize+bookkeeping)
 }
 
 // datagramQueue is bounded by bytes, and costs an idle node nothing, unlike a channel.

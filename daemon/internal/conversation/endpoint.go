@@ -1,5 +1,9 @@
 // Package conversation is a node's end of everything sealed: datagrams, pings
 // and acknowledged messages. Any packet may be lost, repeated or reordered.
+//
+// All that a remote party can touch is kept under the local key that it wrote to,
+// and ages by the clock alone. So each of a node's addresses behaves as a node of
+// its own would, until the memory or the inbox that they share runs out.
 package conversation
 
 import (
@@ -12,7 +16,6 @@ import (
 	"sync/atomic"
 	"time"
 
-	"github.com/hashicorp/golang-lru/v2/simplelru"
 	"golang.org/x/time/rate"
 
 	"github.com/hedgerow-net/hedgerow/daemon/internal/inbox"
@@ -44,6 +47,7 @@ func (p Places) Equal(other Places) bool {
 // Pacer holds back a sender while its first link is busy.
 type Pacer interface {
 	WaitForRoom(ctx context.Context) error
+	Queued() int
 }
 
 // Config joins an endpoint to its node.
@@ -55,15 +59,20 @@ type Config struct {
 	Logger  *slog.Logger
 	// Transmit sends a copy of the packet. The pacer may be nil.
 	Transmit func(routing.Packet) (Pacer, error)
+	// Turn waits until the link towards a target has room for a large packet, and
+	// keeps other callers waiting until done is called.
+	Turn func(context.Context, routing.TreeTarget) (done func(), err error)
 }
 
 // Endpoint is safe for concurrent use. Its mutex is never held during
 // public-key work or Transmit.
 type Endpoint struct {
 	Config
-	places     atomic.Pointer[Places]
-	datagrams  datagramQueue
-	assemblies assemblies
+	places      atomic.Pointer[Places]
+	lastReplyID atomic.Pointer[scoped[routing.PublicKey]]
+	datagrams   datagramQueue
+	assemblies  assemblies
+	backlog     backlog
 
 	received, refused atomic.Uint64
 	storeErrors       rate.Sometimes
@@ -73,36 +82,23 @@ type Endpoint struct {
 	running sync.WaitGroup
 
 	mu            sync.Mutex
-	conversations *simplelru.LRU[keyPair, *conversation]
-	byRemote      map[routing.PublicKey]*conversation
-	sessions      *simplelru.LRU[routing.SessionID, *session]
-	tombstones    *simplelru.LRU[routing.SessionID, uint64]
-	waiting       map[exchangeID]*exchange
+	conversations table[routing.PublicKey, *conversation]
+	sessions      table[routing.SessionID, *session]
+	tombstones    table[routing.SessionID, uint64]
+	lastSession   uint64
+	waiting       map[scoped[exchangeName]]chan<- answer
 	moveTimer     *time.Timer
-}
-
-// keyPair names a conversation. The local key is part of it so that each of a
-// node's addresses answers under its own key, and none gives another away.
-type keyPair struct {
-	local  routing.KeyID
-	remote routing.PublicKey
 }
 
 // New returns an endpoint that has no place in any tree yet.
 func New(config Config) *Endpoint {
-	e := &Endpoint{Config: config, byRemote: map[routing.PublicKey]*conversation{}, waiting: map[exchangeID]*exchange{}}
+	e := &Endpoint{Config: config, waiting: map[scoped[exchangeName]]chan<- answer{}}
 	e.ctx, e.cancel = context.WithCancelCause(context.Background())
 	e.places.Store(&Places{})
 	e.storeErrors.Interval = logInterval
 	e.datagrams.arrived = make(chan struct{}, 1)
-	// NewLRU fails only on a size below one.
-	e.conversations, _ = simplelru.NewLRU(maxConversations, func(keys keyPair, c *conversation) {
-		if e.byRemote[keys.remote] == c {
-			delete(e.byRemote, keys.remote)
-		}
-	})
-	e.tombstones, _ = simplelru.NewLRU[routing.SessionID, uint64](maxTombstones, nil)
-	e.sessions, _ = simplelru.NewLRU(maxSessions, func(id routing.SessionID, s *session) { e.tombstones.Add(id, s.end()) })
+	e.conversations.limit, e.sessions.limit, e.tombstones.limit = conversationLimit, sessionLimit, maxTombstones
+	e.sessions.evicted = func(id scoped[routing.SessionID], s *session) { e.tombstones.add(id, s.end(), 1) }
 	return e
 }
 
@@ -148,7 +144,8 @@ func (e *Endpoint) addressAt(places Places, id routing.KeyID, key routing.Privat
 	return address, nil
 }
 
-// conversationTo continues the conversation with an address, or begins one.
+// conversationTo continues the conversation with an address, or begins one. The
+// address alone decides the local key: nothing that others have sent has a say.
 func (e *Endpoint) conversationTo(to routing.Address) (*conversation, error) {
 	if e.ctx.Err() != nil {
 		return nil, ErrClosed
@@ -156,40 +153,48 @@ func (e *Endpoint) conversationTo(to routing.Address) (*conversation, error) {
 	if len(to.Targets) == 0 {
 		return nil, errors.New("the address is empty")
 	}
-	e.mu.Lock()
-	c := e.byRemote[to.Key]
-	if c != nil {
-		e.conversations.Get(c.keyPair)
+	local, isReply := e.Keyring.Receipt(to)
+	if !isReply && e.Replies == routing.Obfuscated {
+		local = e.replyID(to.Key)
 	}
-	e.mu.Unlock()
-	if c == nil {
-		keys := keyPair{remote: to.Key}
-		if e.Replies == routing.Obfuscated {
-			keys.local = e.Keyring.ReplyID(to.Key)
-		}
-		c = e.conversationOf(keys, e.Keyring.Key(keys.local))
-	}
-	c.give(to)
+	c := e.conversationOf(local, to.Key, func() routing.PrivateKey { return e.Keyring.Key(local) })
+	c.give(to, isReply)
 	return c, nil
 }
 
-func (e *Endpoint) conversationOf(keys keyPair, key routing.PrivateKey) *conversation {
+// replyID saves a stream of datagrams from deriving the same ID for each.
+func (e *Endpoint) replyID(to routing.PublicKey) routing.KeyID {
+	last := e.lastReplyID.Load()
+	if last == nil || last.name != to {
+		last = &scoped[routing.PublicKey]{e.Keyring.ReplyID(to), to}
+		e.lastReplyID.Store(last)
+	}
+	return last.local
+}
+
+func (e *Endpoint) conversationOf(local routing.KeyID, remote routing.PublicKey, key func() routing.PrivateKey) *conversation {
+	name := scoped[routing.PublicKey]{local, remote}
+	e.mu.Lock()
+	c, known := e.conversations.get(name)
+	e.mu.Unlock()
+	if known {
+		return c
+	}
+	fresh := &conversation{endpoint: e, local: local, remote: remote, key: key()}
 	e.mu.Lock()
 	defer e.mu.Unlock()
-	c, known := e.conversations.Get(keys)
-	if !known {
-		c = &conversation{endpoint: e, keyPair: keys, key: key}
-		e.conversations.Add(keys, c)
-		e.byRemote[keys.remote] = c
+	if c, known := e.conversations.get(name); known {
+		return c
 	}
-	return c
+	e.conversations.add(name, fresh, conversationWeight)
+	return fresh
 }
 
 func (e *Endpoint) forget(c *conversation) {
 	e.mu.Lock()
 	defer e.mu.Unlock()
-	if current, _ := e.conversations.Peek(c.keyPair); current == c {
-		e.conversations.Remove(c.keyPair)
+	if current, _ := e.conversations.get(c.name()); current == c {
+		e.conversations.remove(c.name())
 	}
 }
 
@@ -207,14 +212,3 @@ func (e *Endpoint) Probe(to routing.Address) ([]routing.Packet, error) {
 	}
 	return packets, nil
 }
-
-// Receive hands the oldest message of the inbox to handle; see [inbox.Inbox.Take].
-func (e *Endpoint) Receive(ctx context.Context, handle func(inbox.Message) error) error {
-	ctx, cancel := context.WithCancelCause(ctx)
-	defer cancel(nil)
-	defer context.AfterFunc(e.ctx, func() { cancel(ErrClosed) })()
-	return e.Inbox.Take(ctx, handle)
-}
-
-// Received counts the messages that were put in the inbox, and those refused.
-func (e *Endpoint) Received() (kept, refused uint64) { return e.received.Load(), e.refused.Load() }

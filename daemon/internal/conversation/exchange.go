@@ -2,54 +2,84 @@ package conversation
 
 import (
 	"context"
-	"crypto/rand"
 	"errors"
 	"time"
 
 	"github.com/hedgerow-net/hedgerow/routing"
 )
 
+var errBusy = errors.New("the recipient answers but does not take the message; send again later")
+
 // exchange is a ping or a message that waits for answers, and tries again without them.
 type exchange struct {
-	id           exchangeID
-	conversation *conversation
-	answerKind   kind
-	answers      chan []byte
+	*conversation
+	id      exchangeID
+	began   time.Time
+	answers chan answer
 
-	attempt  int // since the last progress
-	retry    time.Duration
-	timer    *time.Timer
-	giveUpAt time.Time
+	attempt    int // since the last answer
+	wait       time.Duration
+	timer      *time.Timer
+	waitBegan  time.Time
+	silence    time.Duration
+	advancedAt time.Time
+
+	sentAt time.Time
+	link   Pacer // by which the last packet left; may be nil
 }
 
-func (e *Endpoint) beginExchange(c *conversation, answerKind kind, inFlight int) *exchange {
+// exchangeName is what an answer must match, beside the local key.
+type exchangeName struct {
+	remote routing.PublicKey
+	id     exchangeID
+}
+
+type answer struct {
+	kind kind
+	body []byte
+	at   time.Time
+}
+
+// event is what await waited for.
+type event int
+
+const (
+	answered event = iota
+	granted
+	timedOut
+)
+
+func (c *conversation) beginExchange(id exchangeID, inFlight int) *exchange {
+	const spareAnswers = 4 // for repeats and probes
+	now, wait := time.Now(), c.path.timeout()
 	x := &exchange{
-		conversation: c, answerKind: answerKind, answers: make(chan []byte, inFlight+1),
-		retry: firstRetry, timer: time.NewTimer(firstRetry), giveUpAt: time.Now().Add(patience),
+		conversation: c, id: id, began: now, answers: make(chan answer, inFlight+spareAnswers),
+		wait: wait, timer: time.NewTimer(wait), waitBegan: now, advancedAt: now,
 	}
-	rand.Read(x.id[:])
-	e.mu.Lock()
-	defer e.mu.Unlock()
-	e.waiting[x.id] = x
+	c.endpoint.mu.Lock()
+	defer c.endpoint.mu.Unlock()
+	c.endpoint.waiting[x.name()] = x.answers
 	return x
 }
 
-func (e *Endpoint) endExchange(x *exchange) {
+func (x *exchange) name() scoped[exchangeName] {
+	return scoped[exchangeName]{x.local, exchangeName{x.remote, x.id}}
+}
+
+func (x *exchange) end() {
 	x.timer.Stop()
-	e.mu.Lock()
-	defer e.mu.Unlock()
-	delete(e.waiting, x.id)
+	x.endpoint.mu.Lock()
+	defer x.endpoint.mu.Unlock()
+	delete(x.endpoint.waiting, x.name())
 }
 
 func (e *Endpoint) onAnswer(a *arrival) {
 	e.mu.Lock()
-	x := e.waiting[exchangeID(a.body)]
+	answers := e.waiting[scoped[exchangeName]{a.local, exchangeName{a.from.Key, exchangeID(a.body)}}]
 	e.mu.Unlock()
-	if x != nil && x.answerKind == a.kind && x.conversation.remote == a.from.Key {
-		select {
-		case x.answers <- a.body:
-		default:
-		}
+	select {
+	case answers <- answer{a.kind, a.body, time.Now()}:
+	default:
 	}
 }
 
@@ -57,47 +87,81 @@ func (e *Endpoint) onAnswer(a *arrival) {
 // cannot even leave for is passed over at once.
 func (x *exchange) send(k kind, header, data []byte) error {
 	for skipped := range 2 * routing.MaxTrees {
-		_, err := x.conversation.send(x.conversation.target(x.attempt+skipped), k, header, data)
+		link, err := x.conversation.send(x.target(x.attempt+skipped), k, header, data)
 		if !errors.Is(err, ErrNoRoute) {
 			if errors.Is(err, errUnplaced) {
 				return nil
 			}
-			x.attempt += skipped
+			x.attempt, x.sentAt, x.link = x.attempt+skipped, time.Now(), link
 			return err
 		}
 	}
 	return nil
 }
 
-// await returns the next answer, or nil when it is time to try again.
-func (x *exchange) await(ctx context.Context) ([]byte, error) {
-	select {
-	case answer := <-x.answers:
-		return answer, nil
-	case <-ctx.Done():
-		return nil, ctx.Err()
-	case <-x.conversation.endpoint.ctx.Done():
-		return nil, ErrClosed
-	case <-x.timer.C:
+// await waits for an answer, for room in the window, or for the time to try again.
+func (x *exchange) await(ctx context.Context, room <-chan struct{}) (event, answer, error) {
+	for {
+		// On a busy machine the timer has often fired too, and the answer counts.
+		if len(x.answers) > 0 {
+			return x.take(<-x.answers)
+		}
+		select {
+		case a := <-x.answers:
+			return x.take(a)
+		case <-room:
+			return granted, answer{}, nil
+		case <-ctx.Done():
+			return 0, answer{}, ctx.Err()
+		case <-x.endpoint.ctx.Done():
+			return 0, answer{}, ErrClosed
+		case <-x.timer.C:
+			if retry, err := x.expire(); retry || err != nil {
+				return timedOut, answer{}, err
+			}
+		}
 	}
-	if !time.Now().Before(x.giveUpAt) {
-		return nil, ErrNoAnswer
-	}
-	x.attempt++
-	x.retry = max(x.retry, min(x.retry*3/2, lastRetry))
-	x.timer.Reset(x.retry)
-	return nil, nil
 }
 
-// progressed puts off the next try. The wait follows the longest recent gap
-// between answers, so that a slow path is not taken for a broken one.
-func (x *exchange) progressed() {
-	now := time.Now()
-	gap := patience - x.giveUpAt.Sub(now)
-	if x.attempt > 0 {
-		gap = min(gap, x.retry) // it may have been a loss
+func (x *exchange) take(a answer) (event, answer, error) {
+	x.path.hear(a.at)
+	x.attempt, x.silence = 0, 0
+	return answered, a, nil
+}
+
+// expire counts a wait that has run out, and begins a longer one.
+func (x *exchange) expire() (retry bool, err error) {
+	if x.path.lastHeard().After(x.waitBegan) {
+		x.silence = 0
+	} else {
+		// A timer that fires late shows a busy machine, and the silence may be our own.
+		late := time.Since(x.waitBegan) - x.wait
+		x.silence += max(x.wait-latenessWeight*late, x.wait/4)
 	}
-	x.attempt, x.giveUpAt = 0, now.Add(patience)
-	x.retry = min(max(firstRetry, 2*gap, x.retry*7/8), patience/3)
-	x.timer.Reset(x.retry)
+	timeout := x.path.timeout()
+	limit := max(patience, timeoutsOfPatience*timeout)
+	switch {
+	case x.silence >= limit+2*x.endpoint.backlog.delay():
+		return false, ErrNoAnswer
+	case x.silence < limit && time.Since(x.advancedAt) > busyPatience+limit:
+		return false, errBusy
+	}
+	x.restart(min(x.wait*3/2, max(lastRetry, 2*timeout)))
+	// Past its own limit it only listens, so that the other end sees nothing of other paths.
+	return x.silence < limit && !x.mayBeQueued(), nil
+}
+
+// mayBeQueued holds back a repeat while the last packet may not even have left this node.
+func (x *exchange) mayBeQueued() bool {
+	return x.link != nil && x.link.Queued() > 0 && time.Since(x.sentAt) < queuedRetry
+}
+
+func (x *exchange) restart(wait time.Duration) {
+	x.wait, x.waitBegan = wait, time.Now()
+	x.timer.Reset(wait)
+}
+
+func (x *exchange) measure(s sample) {
+	x.path.measure(s)
+	x.endpoint.backlog.note(s)
 }

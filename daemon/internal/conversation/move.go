@@ -1,8 +1,9 @@
 package conversation
 
 import (
-	"slices"
 	"time"
+
+	"github.com/hedgerow-net/hedgerow/routing"
 )
 
 // SetPlaces gives the node's new positions. Recent correspondents are then
@@ -11,7 +12,7 @@ func (e *Endpoint) SetPlaces(places Places) {
 	e.places.Store(&places)
 	e.mu.Lock()
 	defer e.mu.Unlock()
-	if e.moveTimer == nil && e.conversations.Len() > 0 && e.ctx.Err() == nil {
+	if e.moveTimer == nil && len(e.conversations.entries) > 0 && e.ctx.Err() == nil {
 		e.moveTimer = time.AfterFunc(moveDelay, e.tellOfMove)
 	}
 }
@@ -19,13 +20,14 @@ func (e *Endpoint) SetPlaces(places Places) {
 func (e *Endpoint) tellOfMove() {
 	e.mu.Lock()
 	e.moveTimer = nil
-	conversations := e.conversations.Values()
+	conversations := e.conversations.newestFirst()
 	e.mu.Unlock()
 
-	places, told := *e.places.Load(), 0
-	for _, c := range slices.Backward(conversations) {
-		if told < maxTold && c.beginTelling(places) {
+	places, told, toldByKey := *e.places.Load(), 0, map[routing.KeyID]int{}
+	for _, c := range conversations {
+		if told < maxTold && toldByKey[c.local] < maxTold/keyShares && c.beginTelling(places) {
 			told++
+			toldByKey[c.local]++
 			e.background(func() { e.tell(c) })
 		}
 	}
@@ -36,7 +38,7 @@ func (e *Endpoint) tellOfMove() {
 func (e *Endpoint) tell(c *conversation) {
 	for {
 		places := e.places.Load()
-		_, err := e.ping(e.ctx, c)
+		_, err := c.beginExchange(newExchangeID(), 1).ping(e.ctx)
 		c.mu.Lock()
 		c.telling = err == nil && places != e.places.Load()
 		if err != nil {

@@ -39,7 +39,7 @@ func TestACorrespondentThatMissesMoveAfterMoveIsForgotten(t *testing.T) {
 				t.Fatalf("Bob was not told of move %d", i)
 			}
 		}
-		if move(false) || alice.conversations.Len() != 0 || len(alice.byRemote) != 0 {
+		if move(false) || len(alice.conversations.entries) != 0 || len(alice.conversations.byLocal) != 0 {
 			t.Error("Bob is still remembered")
 		}
 	})

@@ -33,6 +33,7 @@ func newParty(t testing.TB, name byte) *party {
 			p.out(must(routing.ParsePacket(bytes.Clone(packet.Bytes()))))
 			return nil, nil
 		},
+		Turn: func(context.Context, routing.TreeTarget) (func(), error) { return func() {}, nil },
 	})
 	p.SetPlaces(Places{&embed.Position{}})
 	t.Cleanup(p.Close)
@@ -54,6 +55,23 @@ func (p *party) after(delay time.Duration, packet routing.Packet) {
 // packetTo returns what sending would put on the wire.
 func (p *party) packetTo(to routing.Address, k kind, header, data []byte) routing.Packet {
 	return must(must(p.conversationTo(to)).seal(nil, to.Targets[0], k, header, data))
+}
+
+// packetAs is packetTo under a local key of the caller's choice.
+func (p *party) packetAs(local routing.KeyID, to routing.Address, k kind, header, data []byte) routing.Packet {
+	return p.packetTo(p.Keyring.NoteReceipt(to, local), k, header, data)
+}
+
+// read opens a packet without acting on it.
+func (p *party) read(packet routing.Packet) (arrival, error) {
+	id, _ := p.Keyring.Recognize(packet.Target)
+	return p.open(packet, id, func() bool { return true })
+}
+
+// connect joins two parties by a path of this delay.
+func connect(a, b *party, delay time.Duration) {
+	a.out = func(packet routing.Packet) { b.after(delay, packet) }
+	b.out = func(packet routing.Packet) { a.after(delay, packet) }
 }
 
 func (p *party) unread() (payloads [][]byte) {

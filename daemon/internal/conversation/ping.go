@@ -17,23 +17,38 @@ func (e *Endpoint) Ping(ctx context.Context, to routing.Address) (time.Duration,
 	if err != nil {
 		return 0, err
 	}
-	return e.ping(ctx, c)
+	return c.beginExchange(newExchangeID(), 1).ping(ctx)
 }
 
-func (e *Endpoint) ping(ctx context.Context, c *conversation) (time.Duration, error) {
-	x := e.beginExchange(c, kindPong, 1)
-	defer e.endExchange(x)
-	for began := time.Now(); ; {
-		if err := x.send(kindPing, binary.BigEndian.AppendUint64(x.id[:], uint64(time.Since(began))), nil); err != nil {
-			return 0, err
+func (x *exchange) ping(ctx context.Context) (time.Duration, error) {
+	defer x.end()
+	for due := true; ; {
+		if due {
+			if err := x.sendPing(); err != nil {
+				return 0, err
+			}
+			x.attempt++
 		}
-		pong, err := x.await(ctx)
+		what, a, err := x.await(ctx, nil)
 		if err != nil {
 			return 0, err
 		}
-		if len(pong) == pingSize {
-			total := time.Since(began)
-			return total - time.Duration(min(binary.BigEndian.Uint64(pong[len(x.id):]), uint64(total))), nil
+		if s, isPong := x.readPong(a); isPong {
+			x.measure(s)
+			return s.answer.Sub(s.sent), nil
 		}
+		due = what == timedOut
 	}
+}
+
+func (x *exchange) sendPing() error {
+	return x.send(kindPing, binary.BigEndian.AppendUint64(x.id[:], uint64(time.Since(x.began))), nil)
+}
+
+func (x *exchange) readPong(a answer) (sample, bool) {
+	if a.kind != kindPong || len(a.body) != pingSize {
+		return sample{}, false
+	}
+	offset := min(binary.BigEndian.Uint64(a.body[len(x.id):]), uint64(a.at.Sub(x.began)))
+	return sample{sent: x.began.Add(time.Duration(offset)), answer: a.at}, true
 }

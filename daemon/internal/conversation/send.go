@@ -10,10 +10,7 @@ import (
 	"github.com/hedgerow-net/hedgerow/routing"
 )
 
-var (
-	errNotStored = errors.New("the recipient could not store the message, perhaps because its disk is full; send again later")
-	errBusy      = errors.New("the recipient answers but does not take the message; send again later")
-)
+var errNotStored = errors.New("the recipient could not store the message, perhaps because its disk is full; send again later")
 
 // Send returns nil once the recipient has the message in its inbox.
 func (e *Endpoint) Send(ctx context.Context, to routing.Address, message []byte) error {
@@ -24,93 +21,209 @@ func (e *Endpoint) Send(ctx context.Context, to routing.Address, message []byte)
 	if err != nil {
 		return err
 	}
-	t := transfer{exchange: e.beginExchange(c, kindAck, maxWindow), message: message, chunks: chunkCount(len(message)), window: 2, advancedAt: time.Now()}
-	defer e.endExchange(t.exchange)
-	for {
-		if err := t.fillWindow(); err != nil {
-			return err
-		}
-		answer, err := t.await(ctx)
-		if err != nil {
-			return err
-		}
-		done := false
-		if answer == nil {
-			err = t.repeat()
-		} else {
-			done, err = t.onAck(answer)
-		}
-		if done || err != nil {
-			return err
-		}
-	}
+	t := transfer{message: message, chunks: chunkCount(len(message)), ticket: ticket{granted: make(chan struct{}, 1)}}
+	t.exchange = c.beginExchange(newExchangeID(), min(t.chunks, maxFlights))
+	defer t.end()
+	return t.run(ctx)
 }
 
-// transfer sends one message's chunks, in a window that grows with each step forward.
+// transfer sends one message's chunks, as the path's window lets it.
 type transfer struct {
 	*exchange
 	message []byte
 	chunks  int
 
-	acked, next, window int
-	advancedAt          time.Time
-	epochs              []uint32 // the last is current
+	have, next int   // the recipient has all below have; none from next on has been sent
+	missing    []int // to be sent again
+	flights    flights
+	epochs     []uint32 // the last is current
+	repeats    int      // on timeouts, since the last ack
+	paused     bool     // by a busy recipient, until the next timeout
 
-	round    uint8
-	doubtful int // chunks below this were sent before the last timeout
+	ticket   ticket
+	ticketed bool
+	chosen   int // the chunk that the ticket is for
+	stored   bool
 }
 
-func (t *transfer) fillWindow() error {
-	for ; t.next < min(t.acked+t.window, t.chunks); t.next++ {
-		if err := t.sendChunk(t.next); err != nil {
+func (t *transfer) run(ctx context.Context) error {
+	for !t.stored {
+		t.requestRoom()
+		what, a, err := t.await(ctx, t.ticket.granted)
+		switch {
+		case err != nil:
+		case what == granted:
+			err = t.sendChosen(ctx)
+		case what == timedOut:
+			err = t.onTimeout()
+		case a.kind == kindAck:
+			err = t.onAck(a)
+		default:
+			err = t.onPong(a)
+		}
+		if err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
+func (t *transfer) end() {
+	if t.ticketed {
+		t.path.withdraw(&t.ticket)
+	}
+	t.land(func(*flight) bool { return true })
+	t.exchange.end()
+}
+
+// land closes flights, and gives their room back.
+func (t *transfer) land(done func(*flight) bool) {
+	t.flights.close(func(f *flight) bool {
+		landed := done(f)
+		if landed {
+			t.path.release(f.size)
+		}
+		return landed
+	})
+}
+
+// requestRoom asks for one chunk at a time, which is how messages take turns.
+func (t *transfer) requestRoom() {
+	t.missing = slices.DeleteFunc(t.missing, func(index int) bool { return index < min(t.have, t.chunks-1) })
+	switch {
+	case t.ticketed || t.paused || t.flights.full():
+		return
+	case len(t.missing) > 0:
+		t.chosen, t.missing = t.missing[0], t.missing[1:]
+	case t.next < t.chunks:
+		t.chosen, t.next = t.next, t.next+1
+	default:
+		return
+	}
+	t.ticketed, t.ticket.size = true, len(chunkData(t.message, t.chosen))
+	t.path.request(&t.ticket)
+}
+
+func (t *transfer) sendChosen(ctx context.Context) error {
+	asked := time.Now()
+	if isLarge(t.ticket.size) {
+		done, err := t.endpoint.Turn(ctx, t.target(t.attempt))
+		if err != nil {
+			return err
+		}
+		defer done()
+	}
+	t.ticketed = false
+	t.advancedAt = t.advancedAt.Add(time.Since(asked)) // that wait was not the recipient's doing
+	if len(t.flights.open) == 0 {
+		t.restart(t.wait)
+	}
+	return t.sendChunk(t.chosen)
+}
+
 func (t *transfer) sendChunk(index int) error {
-	c := chunkOf(t.id, t.message, index, t.round)
+	c := chunk{id: t.id, size: len(t.message), index: index, data: chunkData(t.message, index)}
+	c.tag = t.flights.add(index, len(c.data), time.Now())
 	return t.send(kindChunk, c.header(), c.data)
 }
 
-// repeat sends only the first missing chunk, or the last if only the verdict is
-// missing. The path may be merely slow, and the answer to this one will tell.
-func (t *transfer) repeat() error {
-	t.round, t.doubtful, t.window = t.round+1, t.next, max(t.window/2, 1)
-	return t.sendChunk(min(t.acked, t.chunks-1))
+// onTimeout repeats a small chunk. A large one may merely be slow, and a copy
+// would make that worse, so a ping first asks whether the way is clear.
+func (t *transfer) onTimeout() error {
+	t.paused = false
+	switch {
+	case len(t.flights.open) > 0:
+		if t.attempt++; isLarge(t.flights.open[0].size) {
+			return t.sendPing()
+		}
+		return t.repeatOldest()
+	case t.ticketed:
+		t.advancedAt = time.Now() // it waits for the node's other messages
+	case len(t.missing) == 0 && t.next == t.chunks:
+		t.missing = append(t.missing, min(t.have, t.chunks-1)) // to hear the verdict
+	}
+	return nil
 }
 
-func (t *transfer) onAck(answer []byte) (done bool, err error) {
-	a, err := parseAck(answer)
+func (t *transfer) onPong(a answer) error {
+	ping, isPong := t.readPong(a)
+	if !isPong || len(t.flights.open) == 0 {
+		return nil
+	}
+	oldest := t.flights.open[0]
+	overdue := max(t.path.overdue(oldest.size), 2*ping.roundTrip()) << min(t.repeats, maxDoublings)
+	if ping.sent.Before(oldest.sent) || a.at.Sub(oldest.sent) < overdue {
+		return nil
+	}
+	t.path.lose(oldest.sample(a.at))
+	return t.repeatOldest()
+}
+
+// repeatOldest hands its room in the window to the copy. The copy's ack shows what else is lost.
+func (t *transfer) repeatOldest() error {
+	oldest := t.flights.open[0]
+	t.flights.close(func(f *flight) bool { return f == oldest })
+	t.repeats++
+	return t.sendChunk(oldest.index)
+}
+
+func (t *transfer) onAck(given answer) error {
+	a, err := parseAck(given.body)
+	if err != nil {
+		return nil
+	}
+	arrived := t.flights.find(a.tag)
+	// A long message's verdict waits for the disk, and would say little of the path.
+	if arrived != nil && (a.verdict == assembling || t.chunks == 1) {
+		t.measure(arrived.sample(given.at))
+	}
+	switch a.verdict {
+	case stored:
+		t.stored = true
+	case full:
+		return ErrInboxFull
+	case failed:
+		return errNotStored
+	case busy:
+		t.paused = true
+		t.land(func(f *flight) bool {
+			t.missing = append(t.missing, f.index)
+			return true
+		})
+	case assembling:
+		return t.onProgress(a, arrived, given.at)
+	}
+	return nil
+}
+
+func (t *transfer) onProgress(a ack, arrived *flight, at time.Time) error {
 	switch {
-	case err != nil:
-		return false, nil
-	case a.verdict == stored:
-		return true, nil
-	case a.verdict == full:
-		return true, ErrInboxFull
-	case a.verdict == failed:
-		return true, errNotStored
-	case time.Since(t.advancedAt) > busyPatience, len(t.epochs) > maxRestarts+1:
-		return true, errBusy
-	case a.verdict == busy:
 	case !slices.Contains(t.epochs, a.epoch):
-		if t.epochs = append(t.epochs, a.epoch); len(t.epochs) > 1 {
-			t.acked, t.next = 0, 0
+		if t.epochs = append(t.epochs, a.epoch); len(t.epochs) > maxRestarts+1 {
+			return errBusy
+		} else if len(t.epochs) > 1 {
+			t.have, t.next, t.missing = 0, 0, nil
 		}
 	case a.epoch != t.epochs[len(t.epochs)-1]:
-		return false, nil
+		return nil
 	}
-	if have := min(a.have, t.chunks); have > t.acked {
-		t.acked, t.next, t.window = have, max(t.next, have), min(t.window+1, maxWindow)
-		t.advancedAt = time.Now()
-		t.progressed()
-	} else {
-		t.giveUpAt = time.Now().Add(patience)
+	if have := min(a.have, t.chunks); have > t.have {
+		t.have, t.next, t.advancedAt = have, max(t.next, have), at
 	}
-	if a.verdict == assembling && a.round == t.round && t.acked < t.doubtful {
-		t.next, t.window, t.doubtful = t.acked, 2, 0 // overtaken by the repeat, so lost
+	t.land(func(f *flight) bool {
+		switch {
+		case f.index < t.have, arrived != nil && f.index == arrived.index:
+		case arrived != nil && arrived.overtakes(f, at):
+			t.missing = append(t.missing, f.index)
+			t.path.lose(f.sample(at))
+		default:
+			return false
+		}
+		return true
+	})
+	if t.have < t.chunks { // else the waits for the verdict go on growing
+		t.repeats = 0
+		t.restart(t.path.timeout())
 	}
-	return false, nil
+	return nil
 }

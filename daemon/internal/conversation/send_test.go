@@ -6,10 +6,12 @@ import (
 	"math/rand/v2"
 	"slices"
 	"sync"
+	"sync/atomic"
 	"testing"
 	"testing/synctest"
 	"time"
 
+	"github.com/hedgerow-net/hedgerow/daemon/internal/inbox"
 	"github.com/hedgerow-net/hedgerow/routing"
 )
 
@@ -76,22 +78,107 @@ func TestARecipientThatRestartsHalfwayGetsTheWholeMessage(t *testing.T) {
 	})
 }
 
-func TestUnfinishedMessagesAreBoundedAndMakeWay(t *testing.T) {
+func TestAFewLostChunksAreAllThatIsRepeated(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
-		alice, bob, hog := newParty(t, 'a'), newParty(t, 'b'), newParty(t, 'h')
-		for i := range byte(20) {
-			c := chunk{exchangeID{i}, MaxMessage, 0, 0, make([]byte, chunkSize)}
-			if err := bob.take(hog.packetTo(bob.address(), kindChunk, c.header(), c.data)); err != nil {
-				t.Fatal(err)
+		alice, bob := newParty(t, 'a'), newParty(t, 'b')
+		const chunks, delay = 600, 50 * time.Millisecond
+		connect(alice, bob, delay)
+		sent, lost := 0, 0
+		alice.out = func(packet routing.Packet) {
+			if sent++; sent%50 == 0 {
+				lost++
+			} else {
+				bob.after(delay+time.Duration(sent)*time.Microsecond, packet)
 			}
 		}
-		if bob.assemblies.reserved > assemblyLimit {
-			t.Errorf("%d bytes are reserved", bob.assemblies.reserved)
+		bob.out = func(packet routing.Packet) { _ = alice.take(packet) }
+		must(0, alice.Send(t.Context(), bob.address(), make([]byte, chunks*chunkSize)))
+		if sent > chunks+2*lost {
+			t.Errorf("%d packets for %d chunks, of which %d were lost", sent, chunks, lost)
 		}
-		alice.out = func(packet routing.Packet) { bob.after(0, packet) }
+	})
+}
+
+func TestUnfinishedUploadsAreBoundedAndKeepNoShortMessageWaiting(t *testing.T) {
+	if testing.Short() {
+		t.Skip("fills 128 MiB")
+	}
+	synctest.Test(t, func(t *testing.T) {
+		alice, bob := newParty(t, 'a'), newParty(t, 'b')
+		data, refusals := make([]byte, chunkSize), 0
+		for i := range byte(7) {
+			size := MaxMessage >> max(0, int(i)-2)
+			for index := range chunkCount(size) - 1 {
+				a, _, _ := bob.assemblies.add(inbox.ID{i}, chunk{size: size, index: index, data: data}, 0, func() verdict { return assembling })
+				if a.verdict == busy {
+					refusals++
+				}
+			}
+		}
+		if bob.assemblies.held > assemblyLimit || refusals == 0 {
+			t.Errorf("%d bytes are held, after %d refusals", bob.assemblies.held, refusals)
+		}
+		connect(alice, bob, 0)
+		began := time.Now()
+		if err := alice.Send(t.Context(), bob.address(), make([]byte, shortMessage)); err != nil || time.Since(began) > 0 {
+			t.Errorf("a short message, after %s: %v", time.Since(began), err)
+		}
+		if err := alice.Send(t.Context(), bob.address(), make([]byte, 8*shortMessage)); err != nil || time.Since(began) < assemblyIdle {
+			t.Errorf("a long one, once the others have fallen silent, after %s: %v", time.Since(began), err)
+		}
+	})
+}
+
+func TestARoundTripLongerThanThePatienceIsLearned(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		alice, bob := newParty(t, 'a'), newParty(t, 'b')
+		to := bob.address()
+		var delay atomic.Int64
+		alice.out = func(packet routing.Packet) { bob.after(time.Duration(delay.Load()), packet) }
 		bob.out = func(packet routing.Packet) { alice.after(0, packet) }
-		if err := alice.Send(t.Context(), bob.address(), []byte("hello")); err != nil {
+		for _, roundTrip := range []time.Duration{5 * time.Second, 15 * time.Second, 30 * time.Second} {
+			delay.Store(int64(roundTrip))
+			if err := alice.Send(t.Context(), to, nil); err != nil {
+				t.Errorf("at %s: %v", roundTrip, err)
+			}
+		}
+	})
+}
+
+// A starved process wakes long after its timers, and must not blame the recipient for that time.
+func TestTimeLostToABusyMachineIsNotSilence(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		alice, bob := newParty(t, 'a'), newParty(t, 'b')
+		var stalls atomic.Int32
+		alice.out = func(packet routing.Packet) {
+			if stalls.Add(1) <= 3 {
+				time.Sleep(patience)
+			} else {
+				bob.after(time.Millisecond, packet)
+			}
+		}
+		bob.out = func(packet routing.Packet) { alice.after(time.Millisecond, packet) }
+		if err := alice.Send(t.Context(), bob.address(), nil); err != nil {
 			t.Error(err)
+		}
+	})
+}
+
+func TestSendsThatWaitForRoomGiveUpWithThoseAhead(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		alice, to := newParty(t, 'a'), newParty(t, 'b').address()
+		began := time.Now()
+		var sending sync.WaitGroup
+		for range 20 {
+			sending.Go(func() {
+				if err := alice.Send(t.Context(), to, make([]byte, 2*chunkSize)); !errors.Is(err, ErrNoAnswer) {
+					t.Error(err)
+				}
+			})
+		}
+		sending.Wait()
+		if p := &must(alice.conversationTo(to)).path; time.Since(began) > patience+2*lastRetry || p.long.inFlight != 0 || len(p.long.waiting) != 0 {
+			t.Errorf("after %s the window holds %+v", time.Since(began), p.long)
 		}
 	})
 }

@@ -22,8 +22,8 @@ var (
 
 // session is the receiving half: the packets of one sealer.
 type session struct {
-	local routing.KeyID
-	key   routing.PrivateKey
+	number uint64 // later sessions have greater ones
+	key    routing.PrivateKey
 
 	usedAt time.Time // under the endpoint's mutex
 
@@ -42,23 +42,25 @@ func (s *session) end() uint64 {
 	return s.opener.Highest()
 }
 
+func (s *session) idle() bool { return time.Since(s.usedAt) >= sessionIdle }
+
 // arrival is an opened packet.
 type arrival struct {
 	content
-	tree int
-	from routing.Address
+	local   routing.KeyID
+	tree    int
+	session uint64
+	newest  bool // no later packet of the session has been opened
+
+	from        routing.Address
+	addressSize int
+	newAddress  bool // to the session
 	// conversation is set if this very packet gave the sender's address.
 	conversation *conversation
 }
 
-// answer goes back in the tree that the packet came by, since that one works.
-func (a *arrival) answer(k kind, body []byte) {
-	// A lost answer is asked for again.
-	_, _ = a.conversation.send(a.from.Targets[indexOfTree(a.from.Targets, a.tree)], k, body, nil)
-}
-
 // Deliver takes a packet whose target was made for the key local. A new session
-// costs public-key work, so mayBegin is asked first.
+// or reply address costs public-key work, so mayBegin is asked first.
 func (e *Endpoint) Deliver(packet routing.Packet, local routing.KeyID, mayBegin func() bool) error {
 	a, err := e.open(packet, local, mayBegin)
 	switch {
@@ -71,7 +73,7 @@ func (e *Endpoint) Deliver(packet routing.Packet, local routing.KeyID, mayBegin 
 	case a.conversation == nil || len(a.body) < len(exchangeID{}):
 		return errMalformed
 	case a.kind == kindPing && len(a.body) == pingSize:
-		a.answer(kindPong, a.body)
+		a.conversation.answer(a.tree, kindPong, a.body)
 		return nil
 	case a.kind == kindChunk:
 		return e.onChunk(a)
@@ -83,94 +85,98 @@ func (e *Endpoint) Deliver(packet routing.Packet, local routing.KeyID, mayBegin 
 }
 
 func (e *Endpoint) open(packet routing.Packet, local routing.KeyID, mayBegin func() bool) (arrival, error) {
+	id := scoped[routing.SessionID]{local, packet.Session()}
+	s, err := e.sessionOf(id, packet, mayBegin)
+	if err != nil {
+		return arrival{}, err
+	}
+	a := arrival{local: local, tree: packet.Tree(), session: s.number}
+	if err := s.open(&a, packet, e.Keyring, mayBegin); err != nil || len(a.reply) == 0 {
+		return a, err
+	}
+	a.conversation = e.conversationOf(local, a.from.Key, func() routing.PrivateKey { return s.key })
+	believed := a.conversation.hear(&a)
+
+	// The sender chooses the size of its address, up to a whole packet.
 	e.mu.Lock()
-	s, known := e.sessions.Get(packet.Session())
-	if known {
-		s.usedAt = time.Now()
+	defer e.mu.Unlock()
+	if a.newAddress {
+		e.sessions.weigh(id, sessionWeight+2*a.addressSize)
 	}
-	e.mu.Unlock()
-	if !known {
-		if !mayBegin() {
-			return arrival{}, ErrTooManySessions
-		}
-		var err error
-		if s, err = e.begin(packet, local); err != nil {
-			return arrival{}, err
-		}
+	if believed {
+		e.conversations.weigh(a.conversation.name(), conversationWeight+2*a.addressSize+len(a.from.Targets)*channelWeight)
 	}
-	// Else a sender could test whether two targets are one node's.
-	if s.local != local {
-		return arrival{}, errMalformed
-	}
-	a, newest, err := s.open(packet)
-	if err == nil && len(a.reply) > 0 {
-		a.conversation = e.conversationOf(keyPair{local, a.from.Key}, s.key)
-		a.conversation.hear(&a, newest)
-	}
-	return a, err
+	return a, nil
 }
 
-// begin keeps a session only if its packet is genuine, so that noise displaces none.
-func (e *Endpoint) begin(packet routing.Packet, local routing.KeyID) (*session, error) {
-	id, key := packet.Session(), e.Keyring.Key(local)
-	opener, err := key.NewOpener(id)
+// sessionOf keeps a new session only if its packet is genuine, so that noise displaces none.
+func (e *Endpoint) sessionOf(id scoped[routing.SessionID], packet routing.Packet, mayBegin func() bool) (*session, error) {
+	e.mu.Lock()
+	s, known := e.sessions.get(id)
+	if known = known && !s.idle(); known {
+		s.usedAt = time.Now()
+	} else {
+		e.sessions.remove(id)
+	}
+	e.mu.Unlock()
+	if known {
+		return s, nil
+	}
+	if !mayBegin() {
+		return nil, ErrTooManySessions
+	}
+	key := e.Keyring.Key(id.local)
+	opener, err := key.NewOpener(id.name)
 	if err != nil {
 		return nil, err
 	}
 	if err := opener.Check(packet); err != nil {
 		return nil, err
 	}
+
 	e.mu.Lock()
 	defer e.mu.Unlock()
-	if s, known := e.sessions.Get(id); known {
+	if s, known := e.sessions.get(id); known {
 		return s, nil
 	}
-	if spent, ended := e.tombstones.Peek(id); ended {
+	if spent, ended := e.tombstones.get(id); ended {
 		opener.Spend(spent)
+		e.tombstones.remove(id)
 	}
-	e.endIdleSessions()
-	s := &session{local: local, key: key, opener: opener, usedAt: time.Now()}
-	e.sessions.Add(id, s)
+	e.sessions.trim((*session).idle)
+	e.lastSession++
+	s = &session{number: e.lastSession, key: key, opener: opener, usedAt: time.Now()}
+	e.sessions.add(id, s, sessionWeight)
 	return s, nil
 }
 
-// endIdleSessions leaves only their tombstones. A later packet begins one again.
-func (e *Endpoint) endIdleSessions() {
-	for {
-		_, oldest, found := e.sessions.GetOldest()
-		if !found || time.Since(oldest.usedAt) < sessionIdle {
-			return
-		}
-		e.sessions.RemoveOldest()
-	}
-}
-
-// open also reports whether no later packet of the session has been opened.
-func (s *session) open(packet routing.Packet) (a arrival, newest bool, err error) {
+// open fills in the content and the sender.
+func (s *session) open(a *arrival, packet routing.Packet, keyring *routing.Keyring, mayBegin func() bool) error {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	if s.ended {
-		return arrival{}, false, routing.ErrReplay
+		return routing.ErrReplay
 	}
 	data, err := s.opener.Open(packet)
 	if err != nil {
-		return arrival{}, false, err
+		return err
 	}
-	a = arrival{tree: packet.Tree(), from: s.from}
 	if a.content, err = parseContent(data); err != nil {
-		return arrival{}, false, err
+		return err
 	}
-	newest = packet.Counter() == s.opener.Highest()
-	if len(a.reply) == 0 || bytes.Equal(a.reply, s.reply) {
-		return a, newest, nil
+	a.newest = packet.Counter() == s.opener.Highest()
+	if a.newAddress = len(a.reply) > 0 && (a.newest || s.reply == nil) && !bytes.Equal(a.reply, s.reply); a.newAddress {
+		if s.reply != nil && !mayBegin() {
+			return ErrTooManySessions
+		}
+		from, err := s.checkReply(a.reply, packet.Session())
+		if err != nil {
+			return err
+		}
+		s.reply, s.from = bytes.Clone(a.reply), keyring.NoteReceipt(from, a.local)
 	}
-	if a.from, err = s.checkReply(a.reply, packet.Session()); err != nil {
-		return arrival{}, false, err
-	}
-	if newest || s.reply == nil {
-		s.reply, s.from = bytes.Clone(a.reply), a.from
-	}
-	return a, newest, nil
+	a.from, a.addressSize = s.from, len(s.reply)
+	return nil
 }
 
 // checkReply stops a sender from passing for another, or redirecting its mail.

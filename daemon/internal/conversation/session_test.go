@@ -3,20 +3,27 @@ package conversation
 import (
 	"bytes"
 	"errors"
+	"slices"
 	"testing"
 	"testing/synctest"
 	"time"
 
+	"github.com/hedgerow-net/hedgerow/embed"
 	"github.com/hedgerow-net/hedgerow/routing"
 )
+
+func (p *party) holds(packet routing.Packet) bool {
+	local, _ := p.Keyring.Recognize(packet.Target)
+	return p.sessions.entries[scoped[routing.SessionID]{local, packet.Session()}] != nil
+}
 
 func TestNobodyCanPassForAnother(t *testing.T) {
 	alice, bob, mallory := newParty(t, 'a'), newParty(t, 'b'), newParty(t, 'm')
 	to := bob.address()
 	// Mallory gives Alice's address, with the best proof that she can make.
 	c := must(mallory.conversationTo(to))
-	must(0, c.prepare())
-	c.reply = alice.address().Append(bytes.Clone(c.proof[:]))
+	must(0, c.followOwnMove())
+	c.reply = alice.address().Append(nil)
 	if err := bob.take(mallory.packetTo(to, kindDatagram, nil, nil)); !errors.Is(err, errImpostor) {
 		t.Errorf("got %v", err)
 	}
@@ -33,19 +40,18 @@ func TestASessionCannotTestWhetherTwoAddressesAreOneNodes(t *testing.T) {
 }
 
 func TestEndlessSessionsAreBoundedAndOpenNoReplay(t *testing.T) {
-	if testing.Short() {
-		t.Skip("four thousand handshakes")
-	}
 	alice, bob := newParty(t, 'a'), newParty(t, 'b')
+	const kept = 10
+	bob.sessions.limit = keyShares * kept * sessionWeight
 	to := bob.address()
 	recorded := alice.packetTo(to, kindDatagram, nil, nil)
 	must(0, bob.take(recorded))
-	header := contentHeader(kindProbe, nil)
-	for range maxSessions {
+	header := contentHeader(kindProbe, 0)
+	for range kept {
 		must(0, bob.take(must(routing.NewSealer(to.Key)).Seal(nil, to.Targets[0], header[:])))
 	}
-	if bob.sessions.Len() > maxSessions || bob.sessions.Contains(recorded.Session()) {
-		t.Fatalf("%d sessions, and the oldest is not gone", bob.sessions.Len())
+	if len(bob.sessions.entries) > kept || bob.holds(recorded) {
+		t.Fatalf("%d sessions, and the oldest is not gone", len(bob.sessions.entries))
 	}
 	if err := bob.take(recorded); !errors.Is(err, routing.ErrReplay) {
 		t.Errorf("the replay: %v", err)
@@ -70,8 +76,8 @@ func TestAnIdleSessionIsFreedAndGoesOnWithoutReplay(t *testing.T) {
 			time.Sleep(sessionIdle / 2)
 		}
 		must(0, bob.take(dave.packetTo(to, kindProbe, nil, nil)))
-		if bob.sessions.Len() != 2 || bob.sessions.Contains(recorded.Session()) {
-			t.Fatalf("%d sessions, want Carol's and Dave's", bob.sessions.Len())
+		if len(bob.sessions.entries) != 2 || bob.holds(recorded) {
+			t.Fatalf("%d sessions, want Carol's and Dave's", len(bob.sessions.entries))
 		}
 
 		if err := bob.take(recorded); !errors.Is(err, routing.ErrReplay) {
@@ -85,9 +91,38 @@ func TestAnIdleSessionIsFreedAndGoesOnWithoutReplay(t *testing.T) {
 	})
 }
 
+func TestLongReplyAddressesAreCharged(t *testing.T) {
+	bob, mallory := newParty(t, 'b'), newParty(t, 'm')
+	var deep embed.Position
+	must(0, deep.Coordinate.UnmarshalBinary(make([]byte, embed.MaxDepth*embed.ElementSize)))
+	mallory.SetPlaces(slices.Repeat(Places{&deep}, routing.MaxTrees))
+	to, size := bob.address(), len(mallory.address().Append(nil))
+	for i := range byte(80) {
+		must(0, bob.take(mallory.packetAs(routing.KeyID{1, i}, to, kindPing, make([]byte, pingSize), nil)))
+	}
+	if held := len(bob.sessions.entries) * 2 * size; held > sessionLimit/keyShares {
+		t.Errorf("sessions hold %d bytes of addresses", held)
+	}
+	if held := len(bob.conversations.entries) * size; held > conversationLimit/keyShares {
+		t.Errorf("conversations hold %d bytes of addresses", held)
+	}
+}
+
+func TestChangingTheReplyAddressIsRationedLikeANewSession(t *testing.T) {
+	bob, mallory := newParty(t, 'b'), newParty(t, 'm')
+	to := bob.address()
+	must(0, bob.take(mallory.packetTo(to, kindDatagram, nil, nil)))
+	c := must(mallory.conversationTo(to))
+	c.reply = must(mallory.addressAt(Places{{}}, c.local, c.key)).Append(nil)
+	local, _ := bob.Keyring.Recognize(to.Targets[0].Target)
+	if err := bob.Deliver(mallory.packetTo(to, kindDatagram, nil, nil), local, func() bool { return false }); !errors.Is(err, ErrTooManySessions) {
+		t.Errorf("got %v", err)
+	}
+}
+
 // The fuzzer holds the address, so it speaks from under the seal.
 func FuzzContent(f *testing.F) {
-	c := chunkOf(exchangeID{1}, []byte("hello"), 0, 0)
+	c := chunk{id: exchangeID{1}, size: 5, data: []byte("hello")}
 	f.Add(byte(kindChunk), append(c.header(), c.data...), true)
 	f.Add(byte(kindAck), ack{assembling, 1, 1, 1}.encode(c.id), true)
 	f.Add(byte(kindPing), make([]byte, pingSize), true)
