@@ -57,6 +57,7 @@ func newRootCommand() *cobra.Command {
 		newStudyCommand(),
 		newGraphCommand(),
 		newVersionCommand(),
+		newManualCommand(),
 	)
 	root.AddCommand(nodeCommands()...)
 	return root
