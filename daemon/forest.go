@@ -2,6 +2,7 @@ package daemon
 
 import (
 	"log/slog"
+	"math/rand/v2"
 	"slices"
 	"sync"
 	"sync/atomic"
@@ -37,6 +38,9 @@ type forest struct {
 	scratch   []byte
 }
 
+// reigns is how many a node draws its first from. Its numbers stay exact in any reader of JSON.
+const reigns = 1 << 31
+
 type tree struct {
 	machine *embed.Machine
 	news    bool
@@ -50,7 +54,10 @@ func newForest(config Config, counts *metrics, moved func(conversation.Places)) 
 		pace: rate.NewLimiter(rate.Every(flushInterval), flushBurst),
 	}
 	for number := range uint8(config.Trees) {
-		machine := embed.Config{Tree: number, Secret: embed.Secret(config.Key), Scheme: config.Scheme, Leaf: config.Leaf, Decoys: config.Decoys}
+		machine := embed.Config{
+			Tree: number, Secret: embed.Secret(config.Key), Scheme: config.Scheme, Leaf: config.Leaf, Decoys: config.Decoys,
+			Reign: rand.Uint32N(reigns),
+		}
 		if number == 0 {
 			machine.Priority = config.RootPriority
 		}
@@ -124,6 +131,9 @@ func (f *forest) forget(gone []*friend) {
 // step ignores a tree that this node does not keep: friends may keep more.
 func (f *forest) step(from *neighbor, message embed.Message) {
 	if number := int(message.Tree()); number < len(f.trees) {
+		if observer, listens := f.observer.(TreeObserver); listens {
+			observer.TreeMessageHeard(from.ID, message)
+		}
 		f.mu.Lock()
 		defer f.mu.Unlock()
 		f.report(f.trees[number:number+1], func(m *embed.Machine) { m.Step(from.handle, message) })
@@ -158,6 +168,9 @@ func (f *forest) flush(wasDue bool) {
 
 func (f *forest) send(to embed.FriendID, message embed.Message) {
 	at, _ := f.find(to)
+	if !f.neighbors[at].link.Abilities().Has(readsProofs) {
+		message = message.WithoutProof()
+	}
 	f.scratch = message.Append(f.scratch[:0])
 	f.neighbors[at].link.SendControl(message.Slot(), f.scratch)
 	f.metrics.treeSent.Add(1)

@@ -24,6 +24,12 @@ type View struct {
 	Position *embed.Position `json:"position"`
 	// Sequence is the root's number.
 	Sequence uint64 `json:"sequence"`
+	// Proved says that the number came with a proof of depth, and Trusted that
+	// the root is one of Config.TrustedRoots.
+	Proved  bool `json:"proved"`
+	Trusted bool `json:"trusted"`
+	// Unproved names the friends who announce a trusted root without a proof.
+	Unproved []string `json:"unproved,omitempty"`
 	// Parent is a peer ID, or empty at the root and while it is looked for.
 	Parent string             `json:"parent"`
 	Decoys []embed.Coordinate `json:"decoys,omitempty"`

@@ -12,9 +12,11 @@ import (
 type snapshot struct {
 	own      place
 	sequence uint64
-	parent   *neighbor
-	decoys   []embed.Coordinate
-	friends  []placedFriend
+	// proved says that the number came with the root's second signature, and trusted that the root is listed.
+	proved, trusted bool
+	parent          *neighbor
+	decoys          []embed.Coordinate
+	friends         []placedFriend
 
 	// Most snapshots are replaced before a packet needs a table.
 	build sync.Once
@@ -39,13 +41,15 @@ func (p place) pointer() *embed.Position {
 type placedFriend struct {
 	*neighbor
 	heard, told place
+	unproved    bool
 }
 
 func takeSnapshot(m *embed.Machine, neighbors []*neighbor) *snapshot {
 	s := &snapshot{own: placeOf(m.Position()), sequence: m.Sequence(), decoys: m.Decoys(), friends: make([]placedFriend, len(neighbors))}
+	s.proved, s.trusted = m.Proved(), m.Trusted()
 	parent, hasParent := m.Parent()
 	for i, nb := range neighbors {
-		s.friends[i] = placedFriend{nb, placeOf(m.Heard(nb.handle)), placeOf(m.Told(nb.handle))}
+		s.friends[i] = placedFriend{nb, placeOf(m.Heard(nb.handle)), placeOf(m.Told(nb.handle)), m.Unproved(nb.handle)}
 		if hasParent && nb.handle == parent {
 			s.parent = nb
 		}
@@ -55,6 +59,7 @@ func takeSnapshot(m *embed.Machine, neighbors []*neighbor) *snapshot {
 
 func (s *snapshot) equal(other *snapshot) bool {
 	return s.own == other.own && s.sequence == other.sequence && s.parent == other.parent &&
+		s.proved == other.proved && s.trusted == other.trusted &&
 		slices.Equal(s.decoys, other.decoys) && slices.Equal(s.friends, other.friends)
 }
 
@@ -84,11 +89,15 @@ func (s *snapshot) buildTable() {
 
 func (s *snapshot) view(tree int) View {
 	v := View{Tree: tree, Position: s.own.pointer(), Sequence: s.sequence, Decoys: slices.Clone(s.decoys), Friends: make([]Neighbor, len(s.friends))}
+	v.Proved, v.Trusted = s.proved, s.trusted
 	if s.parent != nil {
 		v.Parent = s.parent.ID
 	}
 	for i, f := range s.friends {
 		v.Friends[i] = Neighbor{ID: f.ID, Name: f.Name, Position: f.heard.pointer(), Own: f.told.pointer()}
+		if f.unproved {
+			v.Unproved = append(v.Unproved, f.Name)
+		}
 	}
 	return v
 }
