@@ -31,9 +31,10 @@ type Config struct {
 	// Addresses is the kind of reply address given with a first packet. The default is obfuscated.
 	Addresses routing.Kind
 
-	// InboxPath is the file of received messages. Without one they are kept in memory.
+	// InboxPath is the inbox's file. Messages are in a folder of that name and ".d".
+	// Without a path they are kept in memory.
 	InboxPath string
-	// InboxLimit is the size of the inbox in bytes.
+	// InboxLimit is the most bytes that the inbox takes, with all its overhead.
 	InboxLimit int
 
 	// Transport defaults to TCP.

@@ -77,7 +77,9 @@ func (n *Node) Send(ctx context.Context, to routing.Address, payload []byte) err
 // Receive waits for the oldest message and passes it to handle. The message
 // leaves the inbox only if handle returns nil, and no other call gets it meanwhile.
 func (n *Node) Receive(ctx context.Context, handle func(Message) error) error {
-	return n.endpoint.Receive(ctx, func(m inbox.Message) error { return handle(Message(m)) })
+	return n.endpoint.Receive(ctx, func(m inbox.Message) error {
+		return handle(Message{From: m.From, Received: m.Received, Payload: m.Payload})
+	})
 }
 
 // Ping returns the round trip to an address. It retries as Send does.

@@ -1,23 +1,26 @@
 // Package inbox keeps received messages until they are read, and remembers
 // which ones it has had, so that none is kept twice.
+//
+// The messages are in a spool, each with its ID, and the IDs are in a file of
+// their own as well. An ID goes there only after its message is durable, and is
+// durable there before its message goes. So a crash neither loses nor doubles one.
 package inbox
 
 import (
 	"context"
 	"errors"
+	"fmt"
+	"io/fs"
 	"slices"
 	"sync"
 	"time"
 
+	"github.com/hedgerow-net/hedgerow/daemon/internal/spool"
 	"github.com/hedgerow-net/hedgerow/routing"
 )
 
-const (
-	// leastCharge makes the limit on bytes a limit on the number of messages too.
-	leastCharge = 4 << 10
-	// remembered is how many IDs are kept after their messages have been read.
-	remembered = 1 << 18
-)
+// mailSuffix makes the name of the messages' folder from that of the inbox's file.
+const mailSuffix = ".d"
 
 // ErrFull refuses a message that there is no room for.
 var ErrFull = errors.New("the inbox is full")
@@ -25,137 +28,186 @@ var ErrFull = errors.New("the inbox is full")
 // ID is the same for every copy of a message.
 type ID [16]byte
 
-// Message is what the inbox keeps.
+// Message is what the inbox keeps. All of it counts towards the limit.
 type Message struct {
 	From     routing.Address
 	Received time.Time
 	Payload  []byte
-}
-
-// store holds records under rising numbers. It is safe for concurrent use.
-type store interface {
-	add(id ID, record []byte) (number uint64, err error)
-	has(id ID) bool
-	get(number uint64) ([]byte, error)
-	remove(number uint64) error
-	close() error
+	// Card is the name of the card that the message came to, if any.
+	Card string
+	// SenderCard is the card that its sender proved to own, if any.
+	SenderCard string
 }
 
 // Inbox is safe for concurrent use.
 type Inbox struct {
-	store  store
-	limit  int
-	adding sync.Mutex
+	mail *spool.Spool
+	seen *seen
 
 	mu      sync.Mutex
-	entries []entry // oldest first
-	used    int
+	adding  map[ID]chan struct{} // closed when that Put ends
+	waiting []spool.Number       // oldest first, without those that readers hold
 	changed chan struct{}
 }
 
-type entry struct {
-	number uint64
-	charge int
-	taken  bool
-}
-
-func charge(payloadSize int) int { return max(payloadSize, leastCharge) }
-
-// Open returns the inbox in that file, or one in memory if path is empty.
-// It holds limit bytes.
+// Open returns the inbox in that file and the folder beside it, or one in
+// memory if path is empty. Together they take at most limit bytes.
 func Open(path string, limit int) (*Inbox, error) {
-	in := &Inbox{limit: limit, changed: make(chan struct{})}
-	if path == "" {
-		in.store = &memoryStore{}
-		return in, nil
+	in := &Inbox{seen: newSeen(path, limit), adding: map[ID]chan struct{}{}, changed: make(chan struct{})}
+	dir := ""
+	if path != "" {
+		dir = path + mailSuffix
 	}
 	var err error
-	in.store, err = openFile(path, func(number uint64, m Message) { in.list(number, len(m.Payload)) })
-	return in, err
+	if in.mail, err = spool.Open(dir, limit-in.seen.mostBytes()); err != nil {
+		return nil, err
+	}
+	if path != "" {
+		if err := in.load(); err != nil {
+			in.mail.Close()
+			return nil, err
+		}
+	}
+	return in, nil
 }
 
-// Close releases the file.
-func (in *Inbox) Close() error { return in.store.close() }
+func (in *Inbox) load() error {
+	in.seen.removeDrafts()
+	err := in.seen.load()
+	if errors.Is(err, fs.ErrNotExist) {
+		err = in.seen.rewrite(0)
+	} else if errors.Is(err, errNoLabel) {
+		err = in.migrate()
+	}
+	if err != nil {
+		return err
+	}
+	for _, item := range in.mail.Items() {
+		in.waiting = append(in.waiting, item.Number)
+		if id := idOf(item); !in.seen.has(id) && in.seen.add(id) != nil {
+			in.seen.remember(id) // on a full disk, the inbox must still open
+		}
+	}
+	return nil
+}
+
+func idOf(item spool.Item) (id ID) {
+	copy(id[:], item.Meta)
+	return id
+}
+
+// Close releases the files.
+func (in *Inbox) Close() error { return in.mail.Close() }
 
 // Len is the number of unread messages.
-func (in *Inbox) Len() int {
-	in.mu.Lock()
-	defer in.mu.Unlock()
-	return len(in.entries)
-}
+func (in *Inbox) Len() int { return in.mail.Len() }
 
 // Has reports whether the message was put before, read or not.
-func (in *Inbox) Has(id ID) bool { return in.store.has(id) }
+func (in *Inbox) Has(id ID) bool { return in.seen.has(id) }
 
-// Fits reports whether there is room now for a payload of this size.
-func (in *Inbox) Fits(size int) bool {
-	in.mu.Lock()
-	defer in.mu.Unlock()
-	return in.used+charge(size) <= in.limit
-}
+// Fits reports whether there is room now for size bytes of payload, reply address and cards.
+func (in *Inbox) Fits(size int) bool { return in.mail.Fits(idSize + recordOverhead + size) }
 
-// Put returns nil once the message is safely stored, now or before.
+// Put returns nil once the message is safely stored, now or before. Calls at
+// the same time share their waits for the disk.
 func (in *Inbox) Put(id ID, m Message) error {
-	in.adding.Lock()
-	defer in.adding.Unlock()
+	defer in.claim(id)()
 	if in.Has(id) {
 		return nil
 	}
-	if !in.Fits(len(m.Payload)) {
+	number, err := in.mail.Add(id[:], encodeHead(m), m.Payload)
+	if errors.Is(err, spool.ErrFull) {
 		return ErrFull
+	} else if err != nil {
+		return err
 	}
-	number, err := in.store.add(id, encode(m))
-	if err == nil {
-		in.list(number, len(m.Payload))
+	if err := in.seen.add(id); err != nil {
+		return errors.Join(err, in.mail.Remove(number))
 	}
-	return err
+	in.offer(number)
+	return nil
 }
 
-func (in *Inbox) list(number uint64, size int) {
+// claim waits until no other copy of the message is being put.
+func (in *Inbox) claim(id ID) (release func()) {
 	in.mu.Lock()
 	defer in.mu.Unlock()
-	in.entries = append(in.entries, entry{number: number, charge: charge(size)})
-	in.used += charge(size)
-	in.wakeReaders()
+	for other := in.adding[id]; other != nil; other = in.adding[id] {
+		in.mu.Unlock()
+		<-other
+		in.mu.Lock()
+	}
+	done := make(chan struct{})
+	in.adding[id] = done
+	return func() {
+		in.mu.Lock()
+		defer in.mu.Unlock()
+		delete(in.adding, id)
+		close(done)
+	}
 }
 
-func (in *Inbox) wakeReaders() {
+// offer gives a message to the readers.
+func (in *Inbox) offer(number spool.Number) {
+	in.mu.Lock()
+	defer in.mu.Unlock()
+	at, _ := slices.BinarySearch(in.waiting, number)
+	in.waiting = slices.Insert(in.waiting, at, number)
 	close(in.changed)
 	in.changed = make(chan struct{})
 }
 
 // Take waits for the oldest message that no other reader holds, and removes it
-// if handle returns nil.
+// if handle returns nil. A damaged message is reported once, and then passed over.
 func (in *Inbox) Take(ctx context.Context, handle func(Message) error) error {
-	number, err := in.hold(ctx)
-	if err != nil {
+	for {
+		number, err := in.hold(ctx)
+		if err != nil {
+			return err
+		}
+		record, err := in.mail.Read(number)
+		switch {
+		case err == nil:
+			return in.hand(number, record, handle)
+		case errors.Is(err, fs.ErrNotExist): // its owner has deleted the file
+			continue
+		case !errors.Is(err, spool.ErrDamaged):
+			in.offer(number)
+		}
 		return err
 	}
-	removed := false
-	defer func() { in.release(number, removed) }()
-	record, err := in.store.get(number)
-	if err != nil {
-		return err
-	}
+}
+
+func (in *Inbox) hand(number spool.Number, record []byte, handle func(Message) error) error {
 	message, err := decode(record)
 	if err != nil {
-		return err
+		return fmt.Errorf("%w; move number %d out of %s", err, number, in.seen.path+mailSuffix)
 	}
+	removed := false
+	defer func() {
+		if !removed {
+			in.offer(number)
+		}
+	}()
 	if err := handle(message); err != nil {
 		return err
 	}
-	err = in.store.remove(number)
-	removed = err == nil
-	return err
+	in.seen.sync()
+	if err := in.mail.Remove(number); err != nil {
+		return fmt.Errorf("cannot remove the message from the inbox, so it will be shown again: %w", err)
+	}
+	removed = true
+	return nil
 }
 
-func (in *Inbox) hold(ctx context.Context) (uint64, error) {
+func (in *Inbox) hold(ctx context.Context) (spool.Number, error) {
 	for {
 		in.mu.Lock()
-		if at := slices.IndexFunc(in.entries, func(e entry) bool { return !e.taken }); at >= 0 {
+		if len(in.waiting) > 0 {
 			defer in.mu.Unlock()
-			in.entries[at].taken = true
-			return in.entries[at].number, nil
+			number := in.waiting[0]
+			in.waiting = in.waiting[1:]
+			return number, nil
 		}
 		changed := in.changed
 		in.mu.Unlock()
@@ -165,17 +217,4 @@ func (in *Inbox) hold(ctx context.Context) (uint64, error) {
 			return 0, context.Cause(ctx)
 		}
 	}
-}
-
-func (in *Inbox) release(number uint64, removed bool) {
-	in.mu.Lock()
-	defer in.mu.Unlock()
-	at := slices.IndexFunc(in.entries, func(e entry) bool { return e.number == number })
-	if removed {
-		in.used -= in.entries[at].charge
-		in.entries = slices.Delete(in.entries, at, at+1)
-		return
-	}
-	in.entries[at].taken = false
-	in.wakeReaders()
 }
