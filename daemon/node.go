@@ -56,7 +56,7 @@ func Start(config Config) (*Node, error) {
 	}
 	n.host, err = overlay.New(overlay.Config{
 		Key: config.Key.identity(), Listen: listen, Transport: config.Transport, WrapStream: config.line().Wrap,
-		LinkTimeout: config.LinkTimeout, Logger: config.Logger, LinkUp: n.linkUp,
+		LinkTimeout: config.LinkTimeout, Logger: config.Logger, LinkUp: n.linkUp, Abilities: abilities,
 	})
 	if err != nil {
 		n.inbox.Close()
