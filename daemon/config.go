@@ -26,6 +26,9 @@ type Config struct {
 	Trees int
 	// RootPriority pins the root of the first tree: the highest wins.
 	RootPriority uint8
+	// TrustedRoots outrank all other roots, in every tree, and places under them
+	// must be proved. All members should list the same, the roots themselves too.
+	TrustedRoots []embed.TrustedRoot
 	// Decoys is how many phantom children take indexes beside enumerated real ones.
 	Decoys int
 	// Addresses is the kind of reply address given with a first packet. The default is obfuscated.
