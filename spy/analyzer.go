@@ -13,6 +13,7 @@ import (
 	"time"
 
 	"github.com/hedgerow-net/hedgerow/spy/internal/analysis"
+	"github.com/hedgerow-net/hedgerow/spy/internal/rounds"
 	"github.com/hedgerow-net/hedgerow/spy/internal/store"
 	"github.com/hedgerow-net/hedgerow/spy/internal/wire"
 	"github.com/hedgerow-net/hedgerow/spy/knowledge"
@@ -23,6 +24,7 @@ import (
 const (
 	DefaultLease         = 5 * time.Second
 	DefaultTrafficWindow = time.Hour
+	DefaultMinRound      = 3 * time.Second
 )
 
 // AnalyzerConfig configures an Analyzer. The zero value keeps observations in
@@ -38,6 +40,12 @@ type AnalyzerConfig struct {
 	Lease time.Duration
 	// TrafficWindow is the age at which a sighting stops being evidence.
 	TrafficWindow time.Duration
+	// MinRound is how long the trees must stand still to make a round, at least
+	// two seconds. Make it longer than the run, and only EndRound makes them.
+	MinRound time.Duration
+	// Retention is the age at which a sighting is deleted, at least TrafficWindow.
+	// Views and finished rounds stay. The default keeps everything.
+	Retention time.Duration
 	// Auxiliary is a public social graph, from which pseudonyms are named. It
 	// must know the spies and their friends by the names that the spies report.
 	Auxiliary naming.Graph
@@ -62,46 +70,72 @@ type Analyzer struct {
 	syncWanted atomic.Int64 // a wire.Time
 
 	analyzing chan struct{} // a lock that can be given up on
-	namer     namer
+	ledger    *rounds.Ledger
+	history   []knowledge.Moment
 	latest    atomic.Pointer[findings]
 
 	stop context.CancelFunc
 	done chan struct{}
 }
 
-// OpenAnalyzer opens the database and analyzes what it already holds.
-func OpenAnalyzer(config AnalyzerConfig) (*Analyzer, error) {
-	if config.Lease < 0 || config.TrafficWindow < 0 {
-		return nil, errors.New("the lease and the traffic window cannot be negative")
+func (c AnalyzerConfig) withDefaults() (AnalyzerConfig, error) {
+	c.Lease, c.MinRound = cmp.Or(c.Lease, DefaultLease), cmp.Or(c.MinRound, DefaultMinRound)
+	c.TrafficWindow, c.Logger = cmp.Or(c.TrafficWindow, DefaultTrafficWindow), orDiscard(c.Logger)
+	switch {
+	case c.Lease < 0 || c.TrafficWindow < 0:
+		return c, errors.New("the lease and the traffic window cannot be negative")
+	case c.MinRound < 2*analysis.Settling:
+		return c, fmt.Errorf("the shortest round must be %v or more, since a tree takes a second to settle", 2*analysis.Settling)
+	case c.Retention != 0 && c.Retention < c.TrafficWindow:
+		return c, fmt.Errorf("a retention of %v would delete evidence; make it at least the traffic window, %v", c.Retention, c.TrafficWindow)
 	}
-	config.Lease = cmp.Or(config.Lease, DefaultLease)
-	config.TrafficWindow = cmp.Or(config.TrafficWindow, DefaultTrafficWindow)
-	config.Logger = orDiscard(config.Logger)
+	return c, nil
+}
+
+// OpenAnalyzer opens the database, migrates it if it is old, and analyzes what it already holds.
+func OpenAnalyzer(config AnalyzerConfig) (*Analyzer, error) {
+	config, err := config.withDefaults()
+	if err != nil {
+		return nil, err
+	}
 	db, err := store.Open(config.Path)
 	if err != nil {
 		return nil, err
 	}
 	a := &Analyzer{config: config, instance: rand.Text(), store: db, analyzing: make(chan struct{}, 1), done: make(chan struct{})}
-	a.namer = namer{public: config.Auxiliary, log: config.Logger}
 	a.metrics = newAnalyzerMetrics(a.latest.Load)
 	a.handler = a.routes()
 
 	ctx, stop := context.WithCancel(context.Background())
 	a.stop = stop
-	err = db.Read(ctx, func(db store.Snapshot) error {
-		runs, err := db.Runs(analysis.Forever)
-		a.roster = newRoster(runs, config.Lease)
-		return err
-	})
-	if err == nil {
-		_, err = a.current(ctx)
-	}
-	if err != nil {
+	if err := a.load(ctx); err != nil {
 		stop()
 		return nil, errors.Join(err, db.Close())
 	}
 	go a.keepCurrent(ctx)
 	return a, nil
+}
+
+func (a *Analyzer) load(ctx context.Context) error {
+	if err := a.store.SetMinRound(ctx, a.config.MinRound); err != nil {
+		return err
+	}
+	err := a.store.Read(ctx, func(db store.Snapshot) error {
+		runs, err := db.Runs(wire.Forever)
+		if a.roster = newRoster(runs, a.config.Lease); err == nil {
+			a.history, err = db.History(wire.Forever, historyLength)
+		}
+		return err
+	})
+	if err != nil {
+		return err
+	}
+	namer := &namer{public: a.config.Auxiliary, log: a.config.Logger}
+	a.ledger, err = rounds.Open(ctx, a.store, rounds.Config{MinRound: a.config.MinRound, TrafficWindow: a.config.TrafficWindow, Name: namer.name}, wire.Forever)
+	if err == nil {
+		_, err = a.current(ctx)
+	}
+	return err
 }
 
 func orDiscard(log *slog.Logger) *slog.Logger { return cmp.Or(log, slog.New(slog.DiscardHandler)) }
@@ -115,11 +149,13 @@ func (a *Analyzer) Close() error {
 
 // Knowledge returns what follows from all that has been stored. The caller may change it.
 func (a *Analyzer) Knowledge(ctx context.Context) (*knowledge.Knowledge, error) {
-	f, err := a.current(ctx)
+	f, memory, err := a.recall(ctx)
 	if err != nil {
 		return nil, err
 	}
-	return f.Knowledge(), nil
+	k := f.Knowledge()
+	k.Memory = memory
+	return k, nil
 }
 
 // DiscardTraffic declares that the network has changed and settled again, so
@@ -140,15 +176,18 @@ func (a *Analyzer) DiscardTraffic(ctx context.Context) error {
 
 // Sync returns once each spy has either reported all it saw before the call, or gone silent.
 func (a *Analyzer) Sync(ctx context.Context) error {
-	now := wire.TimeOf(time.Now())
-	a.writing.Lock()
-	a.syncWanted.Store(max(a.syncWanted.Load(), int64(now)))
-	a.writing.Unlock()
-	if err := a.await(ctx, "report", func(p progress) bool { return p.complete > now }); err != nil {
+	if err := a.awaitReports(ctx, wire.TimeOf(time.Now())); err != nil {
 		return err
 	}
 	_, err := a.current(ctx)
 	return err
+}
+
+func (a *Analyzer) awaitReports(ctx context.Context, until wire.Time) error {
+	a.writing.Lock()
+	a.syncWanted.Store(max(a.syncWanted.Load(), int64(until)))
+	a.writing.Unlock()
+	return a.await(ctx, "report", func(p progress) bool { return p.complete > until })
 }
 
 // WaitProbed returns once each spy that probes has made a full round in the

@@ -26,6 +26,7 @@ type analyzerMetrics struct {
 	handler         http.Handler
 	batches         *prometheus.CounterVec
 	observations    *prometheus.CounterVec
+	pruned          prometheus.Counter
 	analysisSeconds prometheus.Histogram
 }
 
@@ -41,6 +42,9 @@ func newAnalyzerMetrics(latest func() *findings) *analyzerMetrics {
 		observations: with.NewCounterVec(prometheus.CounterOpts{
 			Name: analyzerPrefix + "observations_total", Help: "New observations stored.",
 		}, []string{"kind"}),
+		pruned: with.NewCounter(prometheus.CounterOpts{
+			Name: analyzerPrefix + "sightings_pruned_total", Help: "Sightings deleted for their age.",
+		}),
 		analysisSeconds: with.NewHistogram(prometheus.HistogramOpts{
 			Name: analyzerPrefix + "analysis_seconds", Help: "Time taken by each analysis.",
 			Buckets: prometheus.ExponentialBuckets(0.001, 4, 9),
@@ -82,6 +86,11 @@ var (
 	linksGauge         = analyzerGauge("links", "Known links.", "tree", "kind")
 	absencesGauge      = analyzerGauge("absences", "Pairs of nodes proved not to be friends.", "tree")
 	tracesGauge        = analyzerGauge("traces", "Distinct trace records.", "tree", "verdict")
+
+	roundsGauge     = analyzerGauge("rounds", "Finished rounds.")
+	mostPeopleGauge = analyzerGauge("people_most", "The most pseudonyms that one tree had in any finished round.")
+	linksEverGauge  = analyzerGauge("links_ever", "Links between identified nodes proved in any finished round.", "between")
+	namedEverGauge  = analyzerGauge("named_ever", "People named with confidence in any finished round.")
 )
 
 // findingsCollector reports the latest findings. It describes nothing ahead,
@@ -106,6 +115,11 @@ func (latest findingsCollector) Collect(out chan<- prometheus.Metric) {
 	gauge(spiesGauge, len(f.Summary.Spies)-live, "silent")
 	gauge(lostGauge, lost)
 	gauge(databaseGauge, int(f.databaseBytes))
+	gauge(roundsGauge, f.totals.Rounds)
+	gauge(mostPeopleGauge, f.totals.People)
+	gauge(linksEverGauge, f.totals.CompromisedLinks, "compromised")
+	gauge(linksEverGauge, f.totals.Links-f.totals.CompromisedLinks, "spy")
+	gauge(namedEverGauge, f.totals.Named)
 	for _, t := range f.Summary.Trees() {
 		tree, c := strconv.Itoa(t.Number), t.Counts
 		gauge(nodesGauge, c.Spies, tree, string(knowledge.SpyNode))

@@ -5,6 +5,7 @@ import (
 	"net/http"
 
 	"github.com/hedgerow-net/hedgerow/internal/httpapi"
+	"github.com/hedgerow-net/hedgerow/spy/internal/rounds"
 	"github.com/hedgerow-net/hedgerow/spy/internal/store"
 )
 
@@ -12,6 +13,9 @@ import (
 func withStatus(err error) error {
 	if errors.Is(err, store.ErrFull) {
 		return httpapi.Fail(http.StatusInsufficientStorage, err)
+	}
+	if errors.Is(err, rounds.ErrNoRound) {
+		return httpapi.Fail(http.StatusNotFound, err)
 	}
 	return err
 }

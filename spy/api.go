@@ -2,6 +2,7 @@ package spy
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -39,6 +40,8 @@ func (a *Analyzer) routes() http.Handler {
 	mux.Handle("GET /metrics", a.guard(mayRead, a.metrics.serve))
 	mux.Handle("GET "+api+"status", a.guard(mayRead, a.serveStatus))
 	mux.Handle("GET "+api+"knowledge", a.guard(mayRead, a.serveKnowledge))
+	mux.Handle("GET "+api+"memory", a.guard(mayRead, a.serveMemory))
+	mux.Handle("GET "+api+"rounds/{round}", a.guard(mayRead, a.serveKnowledge))
 	mux.Handle("GET "+api+"explain", a.guard(mayRead, a.serveExplanation))
 	mux.Handle("GET "+api+"export/{format}", a.guard(mayRead, a.serveExport))
 	mux.Handle("GET "+api+"picture", a.guard(mayRead, a.servePicture))
@@ -48,6 +51,7 @@ func (a *Analyzer) routes() http.Handler {
 	mux.Handle("POST "+api+"sync", a.guard(mayWrite, action(a.Sync)))
 	mux.Handle("POST "+api+"wait-probed", a.guard(mayWrite, action(a.WaitProbed)))
 	mux.Handle("POST "+api+"discard-traffic", a.guard(mayWrite, action(a.DiscardTraffic)))
+	mux.Handle("POST "+api+"end-round", a.guard(mayWrite, a.serveEndRound))
 	return http.NewCrossOriginProtection().Handler(mux)
 }
 
@@ -113,11 +117,13 @@ type summary struct {
 	Spies   []knowledge.Spy    `json:"spies"`
 	Trees   []knowledge.Counts `json:"trees"`
 	People  knowledge.People   `json:"people"`
+	// Totals is what the finished rounds add up to.
+	Totals knowledge.Totals `json:"totals"`
 }
 
 func (a *Analyzer) serveStatus(w http.ResponseWriter, _ *http.Request) error {
 	f := a.latest.Load()
-	status := summary{Recorded: f.frozen, Spies: f.Summary.Spies, People: f.Summary.People}
+	status := summary{Recorded: f.frozen, Spies: f.Summary.Spies, People: f.Summary.People, Totals: f.totals}
 	for _, tree := range f.Summary.Trees() {
 		status.Trees = append(status.Trees, tree.Counts)
 	}
@@ -128,7 +134,23 @@ func (a *Analyzer) serveStatus(w http.ResponseWriter, _ *http.Request) error {
 }
 
 func (a *Analyzer) serveKnowledge(w http.ResponseWriter, r *http.Request) error {
-	k, err := a.Knowledge(r.Context())
+	k, err := a.requestedKnowledge(r)
+	if err != nil {
+		return err
+	}
+	return writeJSON(w, k)
+}
+
+func (a *Analyzer) serveMemory(w http.ResponseWriter, r *http.Request) error {
+	_, memory, err := a.recall(r.Context())
+	if err != nil {
+		return err
+	}
+	return writeJSON(w, memory)
+}
+
+func (a *Analyzer) serveEndRound(w http.ResponseWriter, r *http.Request) error {
+	k, err := a.EndRound(r.Context())
 	if err != nil {
 		return err
 	}
@@ -146,7 +168,11 @@ func (a *Analyzer) serveExport(w http.ResponseWriter, r *http.Request) error {
 	}
 	w.Header().Set("Content-Type", format.mediaType)
 	w.Header().Set("Content-Disposition", "attachment; filename="+format.file)
-	_ = format.write(w, k, tree) // the reader has gone
+	// Any other error is that the reader has gone.
+	if err := format.write(w, k, tree); errors.Is(err, errNoMemory) {
+		w.Header().Del("Content-Disposition")
+		return httpapi.Fail(http.StatusBadRequest, err)
+	}
 	return nil
 }
 
@@ -180,15 +206,33 @@ func (a *Analyzer) serveExplanation(w http.ResponseWriter, r *http.Request) erro
 	return writeJSON(w, why)
 }
 
-func (a *Analyzer) requestedTree(r *http.Request) (*knowledge.Knowledge, *knowledge.Tree, error) {
-	number := 0
-	if text := r.URL.Query().Get("tree"); text != "" {
-		var err error
-		if number, err = strconv.Atoi(text); err != nil {
-			return nil, nil, httpapi.Fail(http.StatusBadRequest, fmt.Errorf("tree %.20q is not a number", text))
-		}
+func parseNumber(name, text string) (int, error) {
+	number, err := strconv.Atoi(text)
+	if err != nil {
+		return 0, httpapi.Fail(http.StatusBadRequest, fmt.Errorf("%s %.20q is not a number", name, text))
 	}
-	k, err := a.Knowledge(r.Context())
+	return number, nil
+}
+
+// requestedKnowledge is that of the round in the path or the query, or else of the present.
+func (a *Analyzer) requestedKnowledge(r *http.Request) (*knowledge.Knowledge, error) {
+	text := cmp.Or(r.PathValue("round"), r.URL.Query().Get("round"))
+	if text == "" {
+		return a.Knowledge(r.Context())
+	}
+	number, err := parseNumber("round", text)
+	if err != nil {
+		return nil, err
+	}
+	return a.Round(r.Context(), number)
+}
+
+func (a *Analyzer) requestedTree(r *http.Request) (*knowledge.Knowledge, *knowledge.Tree, error) {
+	number, err := parseNumber("tree", cmp.Or(r.URL.Query().Get("tree"), "0"))
+	if err != nil {
+		return nil, nil, err
+	}
+	k, err := a.requestedKnowledge(r)
 	if err != nil {
 		return nil, nil, err
 	}
@@ -206,6 +250,13 @@ func servePage(w http.ResponseWriter, _ *http.Request) error {
 }
 
 func (a *Analyzer) servePicture(w http.ResponseWriter, r *http.Request) error {
+	if r.URL.Query().Get("round") != "" {
+		k, err := a.requestedKnowledge(r)
+		if err != nil {
+			return err
+		}
+		return writeJSON(w, page.Draw(k))
+	}
 	f := a.latest.Load()
 	w.Header().Set("ETag", f.tag)
 	if r.Header.Get("If-None-Match") == f.tag {

@@ -64,7 +64,7 @@ func TestBadBatchesAreRefused(t *testing.T) {
 		``:                             "malformed",
 		`[]`:                           "malformed",
 		`{}`:                           "no version",
-		`{"version": 2, "spy": []}`:    "upgrade the analyzer",
+		`{"version": 3, "spy": []}`:    "upgrade the analyzer",
 		head:                           "malformed",
 		head + `, "address": "hedge"}`: "not an address",
 		head + `, "sightings": [{"seq": 1, "target": 3}]}`:                       "not listed",

@@ -35,8 +35,22 @@ func NewClient(analyzer, token string) (*Client, error) {
 }
 
 // Knowledge is Analyzer.Knowledge.
-func (c *Client) Knowledge(ctx context.Context) (k *knowledge.Knowledge, err error) {
-	err = c.call(ctx, http.MethodGet, "knowledge", nil, func(body io.Reader) (err error) {
+func (c *Client) Knowledge(ctx context.Context) (*knowledge.Knowledge, error) {
+	return c.fetch(ctx, http.MethodGet, "knowledge")
+}
+
+// Round is Analyzer.Round.
+func (c *Client) Round(ctx context.Context, number int) (*knowledge.Knowledge, error) {
+	return c.fetch(ctx, http.MethodGet, fmt.Sprint("rounds/", number))
+}
+
+// EndRound is Analyzer.EndRound.
+func (c *Client) EndRound(ctx context.Context) (*knowledge.Knowledge, error) {
+	return c.fetch(ctx, http.MethodPost, "end-round")
+}
+
+func (c *Client) fetch(ctx context.Context, method, path string) (k *knowledge.Knowledge, err error) {
+	err = c.call(ctx, method, path, nil, func(body io.Reader) (err error) {
 		k, err = knowledge.Read(body)
 		return err
 	})

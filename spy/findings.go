@@ -3,6 +3,7 @@ package spy
 import (
 	"context"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"slices"
 	"sync"
@@ -29,6 +30,7 @@ type findings struct {
 	generation int64
 	spies      []analysis.Spy
 	frozen     bool
+	totals     knowledge.Totals
 
 	databaseBytes int64
 	tag           string
@@ -36,30 +38,49 @@ type findings struct {
 }
 
 // holdsFor reports whether another analysis would come out the same.
-func (f *findings) holdsFor(generation int64, m analysis.Moment, frozen bool) bool {
-	return f != nil && f.generation == generation && f.frozen == frozen && f.OldestSighting >= m.From &&
+func (f *findings) holdsFor(generation int64, m analysis.Moment, frozen bool, totals knowledge.Totals) bool {
+	return f != nil && f.generation == generation && f.frozen == frozen && f.totals == totals && f.OldestSighting >= m.From &&
 		slices.EqualFunc(f.spies, m.Spies, func(a, b analysis.Spy) bool {
 			return a.ID == b.ID && a.Live == b.Live && a.Lost == b.Lost
 		})
 }
 
-// current returns the latest findings, analyzing first if they are out of date.
-func (a *Analyzer) current(ctx context.Context) (*findings, error) {
+func (a *Analyzer) lockAnalysis(ctx context.Context) (unlock func(), err error) {
 	select {
 	case a.analyzing <- struct{}{}:
-		defer func() { <-a.analyzing }()
+		return func() { <-a.analyzing }, nil
 	case <-ctx.Done():
 		return nil, context.Cause(ctx)
 	}
+}
+
+// current returns the latest findings, analyzing first if they are out of date.
+func (a *Analyzer) current(ctx context.Context) (*findings, error) {
+	unlock, err := a.lockAnalysis(ctx)
+	if err != nil {
+		return nil, err
+	}
+	defer unlock()
+	return a.refresh(ctx)
+}
+
+// refresh is current for a caller who holds the lock.
+func (a *Analyzer) refresh(ctx context.Context) (*findings, error) {
+	// On a full disk the rounds wait, and the present is still shown.
+	if err := a.ledger.Advance(ctx, a.roster.reported()); errors.Is(err, store.ErrFull) {
+		a.health.noteWrite(err, a.config.Logger)
+	} else if err != nil {
+		return nil, err
+	}
 	began, generation := time.Now(), a.generation.Load()
 	spies, now, frozen := a.roster.current()
-	moment := analysis.Moment{Spies: spies, From: now.Add(-a.config.TrafficWindow), Until: analysis.Forever}
-	previous := a.latest.Load()
-	if previous.holdsFor(generation, moment, frozen) {
+	moment := analysis.Moment{Spies: spies, From: now.Add(-a.config.TrafficWindow), Until: wire.Forever}
+	previous, totals := a.latest.Load(), a.ledger.Totals()
+	if previous.holdsFor(generation, moment, frozen, totals) {
 		return previous, nil
 	}
 
-	f := &findings{began: wire.TimeOf(began), generation: generation, spies: spies, frozen: frozen}
+	f := &findings{began: wire.TimeOf(began), generation: generation, spies: spies, frozen: frozen, totals: totals}
 	err := a.store.Read(ctx, func(db store.Snapshot) (err error) {
 		if f.Result, err = analysis.Analyze(db, moment); err == nil {
 			f.databaseBytes, err = db.Bytes()
@@ -67,18 +88,19 @@ func (a *Analyzer) current(ctx context.Context) (*findings, error) {
 		return err
 	})
 	if err == nil {
-		err = a.namer.name(ctx, &f.Summary)
+		err = a.ledger.Name(ctx, &f.Summary)
 	}
 	if err != nil {
 		return nil, err
 	}
 	if !frozen && len(spies) > 0 {
-		a.extendHistory(ctx, &f.Summary, now)
+		a.extendHistory(ctx, f.Summary.Counts, now)
 	}
+	f.Summary.History = a.history
 	f.tag = fmt.Sprintf(`"%s-%d"`, a.instance, began.UnixNano())
 	f.picture = sync.OnceValues(func() ([]byte, error) {
 		picture := page.Draw(&f.Summary)
-		picture.Recorded = frozen
+		picture.Recorded, picture.Rounds = frozen, totals.Rounds
 		return json.Marshal(picture)
 	})
 	a.metrics.analysisSeconds.Observe(time.Since(began).Seconds())
@@ -86,23 +108,12 @@ func (a *Analyzer) current(ctx context.Context) (*findings, error) {
 	return f, nil
 }
 
-func (a *Analyzer) extendHistory(ctx context.Context, k *knowledge.Knowledge, now wire.Time) {
-	if n := len(k.History); n > 0 && k.History[n-1].Counts == k.Counts {
-		return
-	}
-	moment := knowledge.Moment{Time: now.UTC(), Counts: k.Counts}
-	k.History = append(k.History, moment)
-	// The knowledge stands without its history, and ingest reports a full disk.
-	if err := a.store.AddMoment(ctx, moment); err != nil {
-		a.config.Logger.Debug("cannot extend the history", "error", err)
-	}
-}
-
-// keepCurrent feeds the page, the metrics and the history.
+// keepCurrent feeds the page, the metrics and the history, finishes rounds, and prunes.
 func (a *Analyzer) keepCurrent(ctx context.Context) {
 	defer close(a.done)
 	rest, failing := time.NewTimer(minRest), false
 	defer rest.Stop()
+	var pruned time.Time
 	for {
 		select {
 		case <-rest.C:
@@ -111,6 +122,9 @@ func (a *Analyzer) keepCurrent(ctx context.Context) {
 		}
 		began := time.Now()
 		_, err := a.current(ctx)
+		if err == nil && a.config.Retention > 0 && began.Sub(pruned) >= pruneInterval {
+			pruned, err = began, a.prune(ctx)
+		}
 		if err != nil && !failing && ctx.Err() == nil {
 			a.config.Logger.Error("cannot analyze", "error", err)
 		}

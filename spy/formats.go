@@ -1,11 +1,12 @@
 package spy
 
 import (
-	"encoding/json"
+	"errors"
 	"fmt"
 	"io"
 	"strings"
 
+	"github.com/hedgerow-net/hedgerow/internal/terminal"
 	"github.com/hedgerow-net/hedgerow/spy/knowledge"
 )
 
@@ -16,7 +17,7 @@ type format struct {
 
 var formats = []format{
 	{"json", "knowledge.json", "application/json", func(w io.Writer, k *knowledge.Knowledge, _ *knowledge.Tree) error {
-		return json.NewEncoder(w).Encode(k)
+		return terminal.NewEncoder(w).Encode(k)
 	}},
 	{"html", "report.html", "text/html; charset=utf-8", func(w io.Writer, k *knowledge.Knowledge, _ *knowledge.Tree) error {
 		return WriteReport(w, Panel{Knowledge: k})
@@ -25,6 +26,24 @@ var formats = []format{
 	{"dot", "knowledge.dot", "text/vnd.graphviz; charset=utf-8", ofTree((*knowledge.Tree).WriteDOT)},
 	{"nodes-csv", "nodes.csv", "text/csv; charset=utf-8", ofTree((*knowledge.Tree).WriteNodesCSV)},
 	{"links-csv", "links.csv", "text/csv; charset=utf-8", ofTree((*knowledge.Tree).WriteLinksCSV)},
+	{"memory-graphml", "memory.graphml", "application/graphml+xml", ofMemory((*knowledge.Memory).WriteGraphML)},
+	{"memory-csv", "memory.csv", "text/csv; charset=utf-8", ofMemory((*knowledge.Memory).WriteLinksCSV)},
+	{"names-csv", "names.csv", "text/csv; charset=utf-8", ofMemory((*knowledge.Memory).WriteNamesCSV)},
+	{"rounds-csv", "rounds.csv", "text/csv; charset=utf-8", ofMemory((*knowledge.Memory).WriteRoundsCSV)},
+}
+
+var errNoMemory = errors.New("this format is of all rounds together; leave out the round")
+
+func ofMemory(write func(*knowledge.Memory, io.Writer) error) func(io.Writer, *knowledge.Knowledge, *knowledge.Tree) error {
+	return func(w io.Writer, k *knowledge.Knowledge, _ *knowledge.Tree) error {
+		switch {
+		case k.Round != nil:
+			return errNoMemory
+		case k.Memory == nil:
+			return write(&knowledge.Memory{}, w)
+		}
+		return write(k.Memory, w)
+	}
 }
 
 func ofTree(write func(*knowledge.Tree, io.Writer) error) func(io.Writer, *knowledge.Knowledge, *knowledge.Tree) error {

@@ -1,10 +1,13 @@
 package spy
 
 import (
+	"maps"
+	"slices"
 	"sync"
 	"time"
 
 	"github.com/hedgerow-net/hedgerow/spy/internal/analysis"
+	"github.com/hedgerow-net/hedgerow/spy/internal/rounds"
 	"github.com/hedgerow-net/hedgerow/spy/internal/store"
 	"github.com/hedgerow-net/hedgerow/spy/internal/wire"
 )
@@ -78,23 +81,33 @@ func (r *roster) renewal(b *wire.Batch) *store.Span {
 func (r *roster) renew(b *wire.Batch, span store.Span) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	r.runs[b.Run] = store.Run{ID: b.Run, Spy: b.Spy, Name: b.Name, Started: b.Started, Batch: b.Number, Lost: b.Lost, Span: span}
+	r.runs[b.Run] = store.Run{
+		ID: b.Run, Spy: b.Spy, Name: b.Name, Started: b.Started, Batch: b.Number, Lost: b.Lost,
+		Complete: max(b.Complete, r.runs[b.Run].Complete), Span: span,
+	}
 	r.progress[b.Run] = progress{b.Complete, b.Probed, b.Address}
 }
 
-// current returns each spy's current run, and the time at which that holds.
-func (r *roster) current() (spies []analysis.Spy, now wire.Time, frozen bool) {
+// all returns every run, and the time by which to judge who is live.
+func (r *roster) all() (runs []store.Run, now wire.Time, frozen bool) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	now, frozen = r.frozenAt, r.frozenAt != 0
 	if !frozen {
 		now = wire.TimeOf(time.Now())
 	}
-	runs := make([]store.Run, 0, len(r.runs))
-	for _, run := range r.runs {
-		runs = append(runs, run)
-	}
+	return slices.Collect(maps.Values(r.runs)), now, frozen
+}
+
+// current returns each spy's current run, and the time at which that holds.
+func (r *roster) current() (spies []analysis.Spy, now wire.Time, frozen bool) {
+	runs, now, frozen := r.all()
 	return analysis.Spies(runs, now), now, frozen
+}
+
+func (r *roster) reported() rounds.Progress {
+	runs, now, _ := r.all()
+	return rounds.ProgressOf(runs, now)
 }
 
 // live returns the progress of each live spy, by peer ID.

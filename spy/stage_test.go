@@ -236,11 +236,11 @@ func post(t testing.TB, a *Analyzer, batches ...*wire.Batch) {
 	}
 }
 
-// checkSame compares all but the histories, which depend on timing.
+// checkSame compares all but the histories and memories, which depend on timing.
 func checkSame(t testing.TB, got, want *knowledge.Knowledge) {
 	t.Helper()
 	a, b := *got, *want
-	a.History, b.History = nil, nil
+	a.History, b.History, a.Memory, b.Memory = nil, nil, nil, nil
 	if !reflect.DeepEqual(a, b) {
 		t.Fatalf("the knowledge differs; the counts are\n%+v, want\n%+v", a.Counts, b.Counts)
 	}

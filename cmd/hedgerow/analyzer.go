@@ -35,7 +35,8 @@ func newAnalyzerCommand() *cobra.Command {
 		Long: `Collect spies' reports and work out who else is in the overlay.
 
 The analyzer stores what spies see in a SQLite file, and serves a live picture,
-a JSON API and Prometheus metrics. Started on an earlier run's file, it shows that run.`,
+a JSON API and Prometheus metrics. Each stretch in which the tree stands still is a
+round, and what the rounds prove adds up. Started on an earlier run's file, it shows that run.`,
 		Example: `  hedgerow analyzer --db run.db
   hedgerow run --spy-analyzer http://127.0.0.1:7480     # on each spy
   hedgerow analyzer --db run.db --listen :7480 --token-file token --tls-cert cert.pem --tls-key key.pem`,
@@ -50,6 +51,8 @@ a JSON API and Prometheus metrics. Started on an earlier run's file, it shows th
 	flags.StringVar(&f.certFile, "tls-cert", "", "PEM certificate `file`, to serve HTTPS")
 	flags.StringVar(&f.keyFile, "tls-key", "", "PEM `file` with the certificate's key")
 	flags.DurationVar(&f.config.Lease, "lease", spy.DefaultLease, "silence after which a spy counts as gone")
+	flags.DurationVar(&f.config.MinRound, "min-round", spy.DefaultMinRound, "how long the tree must stand still to make a round")
+	flags.DurationVar(&f.config.Retention, "retention", 0, "age at which sightings are deleted, like 24h; finished rounds stay (default: never)")
 	f.analysis = addAnalysisFlags(cmd)
 	cmd.MarkFlagsRequiredTogether("tls-cert", "tls-key")
 	cmd.AddCommand(newAnalyzerExportCommand())
@@ -86,6 +89,9 @@ func (f *analyzerFlags) serve(cmd *cobra.Command) (err error) {
 	}
 	if f.config.Lease < 2*time.Second {
 		return errors.New("spies report each second, so --lease must be 2s or more")
+	}
+	if f.config.MinRound < 2*time.Second {
+		return errors.New("a tree takes a second to settle, so --min-round must be 2s or more")
 	}
 	if f.config.TrafficWindow, f.config.Auxiliary, err = f.analysis.load(cmd); err != nil {
 		return err

@@ -3,7 +3,6 @@ package knowledge
 import (
 	"bufio"
 	"encoding/csv"
-	"encoding/xml"
 	"fmt"
 	"io"
 	"strconv"
@@ -24,7 +23,7 @@ func (n Node) bestGuess() (name, confidence string) {
 	if len(n.Guesses) == 0 {
 		return "", ""
 	}
-	return n.Guesses[0].Name, strconv.FormatFloat(n.Guesses[0].Confidence, 'f', 4, 64)
+	return n.Guesses[0].Name, decimal(n.Guesses[0].Confidence)
 }
 
 var nodeColumns = []string{"coordinate", "kind", "name", "peer_id", "rule", "weak", "guess", "confidence"}
@@ -36,33 +35,14 @@ func (n Node) columns() []string {
 
 // WriteGraphML writes the nodes and links as an undirected GraphML graph.
 func (t *Tree) WriteGraphML(w io.Writer) error {
-	out := bufio.NewWriter(w)
-	fmt.Fprint(out, xml.Header, `<graphml xmlns="http://graphml.graphdrawing.org/xmlns">`, "\n")
-	types := map[string]string{"weak": "boolean", "confidence": "double"}
-	for _, column := range nodeColumns {
-		kind, typed := types[column]
-		if !typed {
-			kind = "string"
-		}
-		fmt.Fprintf(out, "  <key id=%q for=\"node\" attr.name=%[1]q attr.type=%q/>\n", column, kind)
-	}
-	fmt.Fprint(out, "  <key id=\"link\" for=\"edge\" attr.name=\"kind\" attr.type=\"string\"/>\n  <graph edgedefault=\"undirected\">\n")
+	g := newGraphML(w, nodeColumns, []string{"kind"})
 	for _, n := range t.Nodes {
-		fmt.Fprintf(out, "    <node id=%q>", vertex(n.Coordinate))
-		for i, value := range n.columns() {
-			if value != "" {
-				fmt.Fprintf(out, "<data key=%q>", nodeColumns[i])
-				_ = xml.EscapeText(out, []byte(value)) // Flush reports it
-				fmt.Fprint(out, "</data>")
-			}
-		}
-		fmt.Fprint(out, "</node>\n")
+		g.node(vertex(n.Coordinate), n.columns())
 	}
 	for _, l := range t.Links {
-		fmt.Fprintf(out, "    <edge source=%q target=%q><data key=\"link\">%s</data></edge>\n", vertex(l.A), vertex(l.B), l.Kind)
+		g.edge(vertex(l.A), vertex(l.B), []string{string(l.Kind)})
 	}
-	fmt.Fprint(out, "  </graph>\n</graphml>\n")
-	return out.Flush()
+	return g.finish()
 }
 
 var (
@@ -93,19 +73,22 @@ func (t *Tree) WriteDOT(w io.Writer) error {
 	return out.Flush()
 }
 
+// asText marks the cells that a spreadsheet would run as formulas.
+func asText(row []string) []string {
+	for i, cell := range row {
+		if cell != "" && strings.ContainsRune("=+-@\t\r", rune(cell[0])) {
+			row[i] = "'" + cell
+		}
+	}
+	return row
+}
+
 // WriteNodesCSV writes a row for each node.
 func (t *Tree) WriteNodesCSV(w io.Writer) error {
 	out := csv.NewWriter(w)
 	_ = out.Write(append([]string{"id"}, nodeColumns...)) // Error reports it, and those below
 	for _, n := range t.Nodes {
-		row := append([]string{vertex(n.Coordinate)}, n.columns()...)
-		for i, cell := range row {
-			// A spreadsheet would run such a name as a formula.
-			if cell != "" && strings.ContainsRune("=+-@\t\r", rune(cell[0])) {
-				row[i] = "'" + cell
-			}
-		}
-		_ = out.Write(row)
+		_ = out.Write(asText(append([]string{vertex(n.Coordinate)}, n.columns()...)))
 	}
 	out.Flush()
 	return out.Error()

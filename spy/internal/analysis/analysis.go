@@ -14,20 +14,14 @@ import (
 	"github.com/hedgerow-net/hedgerow/spy/knowledge"
 )
 
-// Forever is later than any observation.
-const Forever = wire.Time(math.MaxInt64)
-
 const (
-	// settling is how long the tree is taken to go on shifting, out of the spies'
+	// Settling is how long the tree is taken to go on shifting, out of the spies'
 	// sight, after the last change that they saw.
-	settling = time.Second
+	Settling = time.Second
 	// retrying outlasts the eight seconds for which senders then keep trying
 	// addresses that the change has made stale.
 	retrying = 10 * time.Second
 )
-
-// historyLength is about as many moments as a chart can show.
-const historyLength = 400
 
 // Spy is a spy's current run.
 type Spy struct {
@@ -64,6 +58,8 @@ type Result struct {
 	Summary knowledge.Knowledge
 	// StableSince is the time from which traffic counts as evidence.
 	StableSince wire.Time
+	// LastChange is the time of the newest view used.
+	LastChange wire.Time
 	// OldestSighting is the time of the earliest sighting used, or Forever.
 	OldestSighting wire.Time
 
@@ -74,21 +70,42 @@ type Result struct {
 type reporter struct {
 	Spy
 	views []wire.View
+	// From lapse on the views do not hold.
+	lapse wire.Time
+}
+
+// readViews sets aside a spy whose views had lapsed before another's changed,
+// since two trees' coordinates must not meet.
+func readViews(db store.Snapshot, spies []Spy, at wire.Time) (reporters []reporter, lastChange wire.Time, err error) {
+	for _, spy := range spies {
+		if !spy.Live {
+			continue
+		}
+		r := reporter{Spy: spy}
+		if r.views, r.lapse, err = db.Views(spy.ID, at); err != nil {
+			return nil, 0, err
+		}
+		for _, view := range r.views {
+			lastChange = max(lastChange, view.Time)
+		}
+		reporters = append(reporters, r)
+	}
+	return slices.DeleteFunc(reporters, func(r reporter) bool { return r.lapse < lastChange }), lastChange, nil
 }
 
 // Analyze depends on the set of stored observations, and not on the order in which they came.
 func Analyze(db store.Snapshot, m Moment) (*Result, error) {
-	var reporters []reporter
-	roles := map[string]Spy{}
+	reporters, lastChange, err := readViews(db, m.Spies, m.Until)
+	if err != nil {
+		return nil, err
+	}
+	roles, until := map[string]Spy{}, m.Until
 	for _, spy := range m.Spies {
+		spy.Live = false
 		roles[spy.Spy] = spy
-		if spy.Live {
-			views, err := db.Views(spy.ID, m.Until)
-			if err != nil {
-				return nil, err
-			}
-			reporters = append(reporters, reporter{spy, views})
-		}
+	}
+	for _, r := range reporters {
+		roles[r.Spy.Spy], until = r.Spy, min(until, r.lapse)
 	}
 	trees := map[uint8]*tree{0: newTree(0, reporters, roles)}
 	for _, r := range reporters {
@@ -103,10 +120,13 @@ func Analyze(db store.Snapshot, m Moment) (*Result, error) {
 	if err != nil {
 		return nil, err
 	}
-	since, freshSince := stableSince(m.Spies, reporters, discard)
-	traffic, err := readTraffic(db, reporters, max(m.From, since), m.Until)
+	since, freshSince := stableSince(m.Spies, lastChange, discard)
+	if slices.ContainsFunc(m.Spies, func(spy Spy) bool { return spy.Live && !roles[spy.Spy].Live }) {
+		until = 0 // the spy that was set aside saw a change, and nobody knows when it ended
+	}
+	traffic, err := readTraffic(db, reporters, max(m.From, since), until)
 	if err == nil {
-		err = traffic.addTargets(db, trees, freshSince)
+		err = traffic.addTargets(db, trees, freshSince, m.Until)
 	}
 	if err != nil {
 		return nil, err
@@ -118,35 +138,29 @@ func Analyze(db store.Snapshot, m Moment) (*Result, error) {
 		return nil, err
 	}
 
-	result := &Result{StableSince: since, OldestSighting: traffic.oldest}
+	result := &Result{StableSince: since, LastChange: lastChange, OldestSighting: traffic.oldest}
 	for _, number := range slices.Sorted(maps.Keys(trees)) {
 		result.trees = append(result.trees, trees[number])
 	}
 	result.summarize(m.Spies)
-	result.Summary.History, err = db.History(m.Until, historyLength)
-	return result, err
+	result.Summary.TrafficCapped = traffic.capped
+	return result, nil
 }
 
 // stableSince returns the time from which traffic is taken to have crossed the
 // network that the current views describe, and the time from which its targets
 // are taken to be fresh. A discard after the last change is the operator's word
 // for both.
-func stableSince(spies []Spy, reporters []reporter, discard wire.Time) (routes, targets wire.Time) {
-	var change wire.Time
+func stableSince(spies []Spy, change, discard wire.Time) (routes, targets wire.Time) {
 	for _, spy := range spies {
 		if !spy.Live {
 			change = max(change, spy.Expires)
 		}
 	}
-	for _, r := range reporters {
-		for _, view := range r.views {
-			change = max(change, view.Time)
-		}
-	}
 	if discard >= change {
 		return discard, discard
 	}
-	return change.Add(settling), change.Add(settling + retrying)
+	return change.Add(Settling), change.Add(Settling + retrying)
 }
 
 func (r *Result) summarize(spies []Spy) {
@@ -168,13 +182,16 @@ func (r *Result) summarize(spies []Spy) {
 }
 
 // Knowledge returns a copy of the summary, with the absences listed.
-func (r *Result) Knowledge() *knowledge.Knowledge {
+func (r *Result) Knowledge() *knowledge.Knowledge { return r.KnowledgeUpTo(math.MaxInt) }
+
+// KnowledgeUpTo lists at most so many absences for each tree.
+func (r *Result) KnowledgeUpTo(absences int) *knowledge.Knowledge {
 	k := r.Summary
 	k.Spies, k.History = slices.Clone(k.Spies), slices.Clone(k.History)
-	k.Tree = r.trees[0].complete(k.Tree)
+	k.Tree = r.trees[0].complete(k.Tree, absences)
 	k.Parallel = slices.Clone(k.Parallel)
 	for i, summary := range k.Parallel {
-		k.Parallel[i] = r.trees[i+1].complete(summary)
+		k.Parallel[i] = r.trees[i+1].complete(summary, absences)
 	}
 	return &k
 }

@@ -36,12 +36,15 @@ func (t *tree) summary() knowledge.Tree {
 	return summary
 }
 
-// complete returns a copy of the summary with the absences added.
-func (t *tree) complete(k knowledge.Tree) knowledge.Tree {
+// complete returns a copy of the summary with at most so many absences added.
+func (t *tree) complete(k knowledge.Tree, absences int) knowledge.Tree {
 	k.Nodes, k.Links, k.Traces = slices.Clone(k.Nodes), slices.Clone(k.Links), slices.Clone(k.Traces)
-	k.Absent = make([]knowledge.Pair, 0, k.Counts.AbsencesProved)
+	k.Absent = make([]knowledge.Pair, 0, min(absences, k.Counts.AbsencesProved))
 	cited := map[int]int{}
 	for a := range t.proofs.Absences.All() {
+		if len(k.Absent) == absences {
+			break
+		}
 		index, listed := cited[a.Trace]
 		if !listed {
 			index = len(k.Traces)

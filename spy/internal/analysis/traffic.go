@@ -14,11 +14,15 @@ import (
 	"github.com/hedgerow-net/hedgerow/spy/internal/wire"
 )
 
+// An analysis holds the newest maxSightings, of 56 bytes each. Tests lower it.
+var maxSightings = 1 << 21
+
 // traffic is the sightings that count as evidence, sorted by target and then by packet.
 type traffic struct {
 	reporters []reporter
 	sightings []sighting
 	oldest    wire.Time
+	capped    bool // older sightings were left out
 }
 
 type sighting struct {
@@ -36,7 +40,7 @@ type traceOrigin struct {
 }
 
 func readTraffic(db store.Snapshot, reporters []reporter, from, until wire.Time) (*traffic, error) {
-	t := &traffic{reporters: reporters, oldest: Forever}
+	t := &traffic{reporters: reporters, oldest: wire.Forever}
 	for i, r := range reporters {
 		// Whatever the clocks say, a sighting from before the spy's own last change is out.
 		var lastView int64
@@ -45,24 +49,47 @@ func readTraffic(db store.Snapshot, reporters []reporter, from, until wire.Time)
 		}
 		err := db.Sightings(r.ID, lastView, from, until, func(s store.Sighting) {
 			t.sightings = append(t.sightings, sighting{s.Target, s.Packet, s.Previous, s.Next, i, s.Time})
-			t.oldest = min(t.oldest, s.Time)
+			if len(t.sightings) > maxSightings+maxSightings/4 {
+				from = t.keepNewest()
+			}
 		})
 		if err != nil {
 			return nil, err
 		}
 	}
-	slices.SortFunc(t.sightings, func(a, b sighting) int {
-		if a.target != b.target {
-			return cmp.Compare(a.target, b.target)
-		}
-		return cmp.Or(bytes.Compare(a.packet[:], b.packet[:]), a.spy-b.spy, cmp.Compare(a.previous, b.previous), cmp.Compare(a.next, b.next), cmp.Compare(b.time, a.time))
-	})
+	if len(t.sightings) > maxSightings {
+		t.keepNewest()
+	}
+	for _, s := range t.sightings {
+		t.oldest = min(t.oldest, s.time)
+	}
+	slices.SortFunc(t.sightings, byTarget)
 	// A packet may be repeated.
 	t.sightings = slices.CompactFunc(t.sightings, func(a, b sighting) bool {
 		a.time = b.time
 		return a == b
 	})
 	return t, nil
+}
+
+func byTarget(a, b sighting) int {
+	if a.target != b.target {
+		return cmp.Compare(a.target, b.target)
+	}
+	return cmp.Or(bytes.Compare(a.packet[:], b.packet[:]), a.spy-b.spy, cmp.Compare(a.previous, b.previous), cmp.Compare(a.next, b.next), cmp.Compare(b.time, a.time))
+}
+
+// keepNewest cuts all spies' sightings at one time, which it returns, so that a
+// packet is kept along its whole path.
+func (t *traffic) keepNewest() (from wire.Time) {
+	slices.SortFunc(t.sightings, func(a, b sighting) int {
+		if a.time != b.time {
+			return cmp.Compare(b.time, a.time)
+		}
+		return byTarget(a, b)
+	})
+	t.sightings, t.capped = t.sightings[:maxSightings], true
+	return t.sightings[maxSightings-1].time
 }
 
 // towards returns the sightings with this target.
@@ -88,11 +115,14 @@ func packets(sightings []sighting) iter.Seq[[]sighting] {
 	}
 }
 
-func (t *traffic) addTargets(db store.Snapshot, trees map[uint8]*tree, freshSince wire.Time) error {
-	if len(t.sightings) == 0 {
-		return nil
+func (t *traffic) addTargets(db store.Snapshot, trees map[uint8]*tree, freshSince, at wire.Time) error {
+	var fresh []int64
+	for _, s := range t.sightings {
+		if s.time >= freshSince && (len(fresh) == 0 || fresh[len(fresh)-1] != s.target) {
+			fresh = append(fresh, s.target)
+		}
 	}
-	return db.PlainTargets(func(target store.PlainTarget) {
+	return db.PlainTargets(fresh, at, func(target store.PlainTarget) {
 		seen := t.towards(target.Key)
 		if i := slices.IndexFunc(seen, func(s sighting) bool { return s.time >= freshSince }); i >= 0 && trees[target.Tree] != nil {
 			trees[target.Tree].addTarget(target, observation{seenBy: t.reporters[seen[i].spy].Name, packet: seen[i].packet.String()})

@@ -8,7 +8,7 @@ import (
 )
 
 const (
-	// chunkBytes leaves most of a batch for views, even after JSON has swollen it.
+	// chunkBytes leaves half of a batch for views, even after JSON has swollen it.
 	chunkBytes = wire.MaxBatchBytes / 8
 	// entryBytes is about what a sighting, a peer or a target takes beside its content.
 	entryBytes = 64

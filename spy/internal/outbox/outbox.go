@@ -3,7 +3,6 @@
 package outbox
 
 import (
-	"maps"
 	"slices"
 	"sync"
 	"time"
@@ -20,52 +19,44 @@ type Outbox struct {
 
 	mu     sync.Mutex
 	seq    int64
-	views  map[uint8]wire.View // the latest of each tree
-	stored int64               // views up to this seq need not be sent
-	chunks []*chunk            // the oldest first
+	views  views
+	chunks []*chunk // the oldest first
 	bytes  int
 	lost   int64
 	key    []byte // scratch space
 }
 
-// New returns an outbox that holds about limit bytes of sightings.
+// New returns an outbox that holds about limit bytes of sightings, and as many of views.
 func New(limit int) *Outbox {
-	return &Outbox{limit: limit, epoch: time.Now(), views: map[uint8]wire.View{}}
+	return &Outbox{limit: limit, epoch: time.Now(), views: views{latest: map[uint8]sizedView{}}}
 }
 
 // Now is the clock that stamps observations. It never steps.
 func (o *Outbox) Now() wire.Time { return wire.TimeOf(o.epoch).Add(time.Since(o.epoch)) }
 
-// SetView numbers and stamps a view, and drops the tree's last one, sent or not.
+// SetView numbers and stamps a view.
 func (o *Outbox) SetView(view wire.View) {
+	view = view.Within(maxViewBytes)
+	size := view.Size()
 	o.mu.Lock()
 	defer o.mu.Unlock()
 	o.seq++
 	view.Seq, view.Time = o.seq, o.Now()
-	o.views[view.Tree] = view
+	o.views.add(sizedView{view, size}, o.limit)
 }
 
 // Views returns the latest view of each tree, in order of tree.
 func (o *Outbox) Views() []wire.View {
 	o.mu.Lock()
 	defer o.mu.Unlock()
-	return o.viewsAfter(0)
+	return o.views.current()
 }
 
-func (o *Outbox) viewsAfter(seq int64) (views []wire.View) {
-	for _, tree := range slices.Sorted(maps.Keys(o.views)) {
-		if view := o.views[tree]; view.Seq > seq {
-			views = append(views, view)
-		}
-	}
-	return views
-}
-
-// ResendViews puts the current views in the next load.
+// ResendViews puts the current views in the next loads.
 func (o *Outbox) ResendViews() {
 	o.mu.Lock()
 	defer o.mu.Unlock()
-	o.stored = 0
+	o.views.resend()
 }
 
 // AddSighting copies what it keeps. previous and next are peer IDs, or empty.
@@ -80,7 +71,7 @@ func (o *Outbox) AddSighting(tree uint8, target routing.Target, packet wire.Dige
 		o.chunks = append(o.chunks, newChunk())
 	}
 	var root embed.RootKey
-	if position := o.views[tree].Position; position != nil {
+	if position := o.views.latest[tree].Position; position != nil {
 		root = position.Root
 	}
 	o.key = target.Append(append(append(o.key[:0], tree), root[:]...))
@@ -103,22 +94,24 @@ type Load struct {
 	// Complete is the time up to which nothing waits behind this load.
 	Complete wire.Time
 
-	seq, lost int64
-	views     []wire.View
-	chunk     *chunk
+	lost  int64
+	views []wire.View
+	chunk *chunk
 }
 
-// Next returns the unsent views and the oldest sightings. They stay in the outbox until Done.
+// Next returns the oldest views and sightings. They stay in the outbox until Done.
 func (o *Outbox) Next() Load {
 	o.mu.Lock()
 	defer o.mu.Unlock()
-	load := Load{Complete: o.Now(), seq: o.seq, lost: o.lost, views: o.viewsAfter(o.stored)}
-	if len(o.chunks) > 0 {
-		load.chunk = o.chunks[0]
+	views, size, complete := o.views.next()
+	load, left := Load{Complete: min(o.Now(), complete), lost: o.lost, views: views}, o.chunks
+	// A sighting must not arrive before its view.
+	if len(left) > 0 && complete == wire.Forever && size <= sharedViewBytes {
+		load.chunk, left = left[0], left[1:]
 		load.chunk.sealed = true
 	}
-	if len(o.chunks) > 1 {
-		load.Complete = o.chunks[1].sightings[0].Time
+	if len(left) > 0 {
+		load.Complete = min(load.Complete, left[0].sightings[0].Time)
 	}
 	return load
 }
@@ -127,7 +120,7 @@ func (o *Outbox) Next() Load {
 func (o *Outbox) Done(load Load) {
 	o.mu.Lock()
 	defer o.mu.Unlock()
-	o.stored = load.seq
+	o.views.done(load.views)
 	if load.chunk != nil {
 		o.bytes -= load.chunk.bytes
 		o.chunks = slices.Delete(o.chunks, 0, 1)
@@ -138,7 +131,9 @@ func (o *Outbox) Done(load Load) {
 func (l Load) Fill(b *wire.Batch, offset wire.Time) {
 	b.Complete, b.Lost, b.Views = l.Complete+offset, l.lost, slices.Clone(l.views)
 	for i := range b.Views {
-		b.Views[i].Time += offset
+		if b.Views[i].Time += offset; b.Views[i].Since != 0 {
+			b.Views[i].Since += offset
+		}
 	}
 	if l.chunk == nil {
 		return

@@ -8,11 +8,16 @@ import (
 // Picture is knowledge in the compact form that the page's script reads.
 type Picture struct {
 	// Recorded says that no spy has reported since the database was reopened.
-	Recorded bool               `json:"recorded"`
-	Trees    []tree             `json:"trees"`
-	People   knowledge.People   `json:"people"`
-	Spies    []knowledge.Spy    `json:"spies"`
-	History  []knowledge.Moment `json:"history"`
+	Recorded bool `json:"recorded"`
+	// Rounds counts the finished rounds that a live page can ask for.
+	Rounds int `json:"rounds"`
+	// Memory is for a report. A live page asks for it when it is needed.
+	Memory  *knowledge.Memory  `json:"memory,omitempty"`
+	Round   *knowledge.Round   `json:"round,omitempty"`
+	Trees   []tree             `json:"trees"`
+	People  knowledge.People   `json:"people"`
+	Spies   []knowledge.Spy    `json:"spies"`
+	History []knowledge.Moment `json:"history"`
 }
 
 type tree struct {
@@ -48,7 +53,7 @@ type link struct {
 
 // Draw makes the picture of some knowledge.
 func Draw(k *knowledge.Knowledge) Picture {
-	p := Picture{People: k.People, Spies: k.Spies, History: k.History}
+	p := Picture{People: k.People, Spies: k.Spies, History: k.History, Memory: k.Memory, Round: k.Round}
 	for _, t := range k.Trees() {
 		p.Trees = append(p.Trees, drawTree(&t))
 	}

@@ -7,6 +7,7 @@ import (
 	"errors"
 
 	"github.com/hedgerow-net/hedgerow/embed"
+	"github.com/hedgerow-net/hedgerow/routing"
 	"github.com/hedgerow-net/hedgerow/spy/internal/wire"
 	"github.com/hedgerow-net/hedgerow/spy/knowledge"
 )
@@ -22,6 +23,9 @@ func (s *Store) Read(ctx context.Context, use func(Snapshot) error) error {
 	return s.explain(s.transact(ctx, func(tx *sql.Tx) error { return use(Snapshot{ctx, tx}) }))
 }
 
+// errEnough ends a visit early.
+var errEnough = errors.New("enough")
+
 // each runs a query, scans each row into the same places, and calls visit.
 func (s Snapshot) each(query string, args, into []any, visit func() error) error {
 	rows, err := s.tx.Query(query, args...)
@@ -33,7 +37,9 @@ func (s Snapshot) each(query string, args, into []any, visit func() error) error
 		if err := errors.Join(s.ctx.Err(), rows.Scan(into...)); err != nil {
 			return err
 		}
-		if err := visit(); err != nil {
+		if err := visit(); errors.Is(err, errEnough) {
+			break
+		} else if err != nil {
 			return err
 		}
 	}
@@ -46,15 +52,18 @@ type Run struct {
 	Spy, Name   string
 	Started     wire.Time
 	Batch, Lost int64
+	// Complete is the time before which all that the run saw is stored.
+	Complete wire.Time
 	Span
 }
 
 // Runs lists the runs that had reported by this time.
 func (s Snapshot) Runs(at wire.Time) (runs []Run, err error) {
 	var r Run
-	err = s.each(`SELECT run, spy, name, started, batch, lost, max(since), heard, expires
-		FROM runs JOIN presence USING (run) WHERE since <= ? GROUP BY run`, []any{at},
-		[]any{&r.ID, &r.Spy, &r.Name, &r.Started, &r.Batch, &r.Lost, &r.Since, &r.Heard, &r.Expires},
+	err = s.each(`SELECT run, spy, name, started, batch, complete, max(since), heard, expires,
+			ifnull((SELECT lost FROM losses WHERE run = runs.run AND time <= ?1 ORDER BY lost DESC LIMIT 1), 0)
+		FROM runs JOIN presence USING (run) WHERE since <= ?1 GROUP BY run`, []any{at},
+		[]any{&r.ID, &r.Spy, &r.Name, &r.Started, &r.Batch, &r.Complete, &r.Since, &r.Heard, &r.Expires, &r.Lost},
 		func() error {
 			runs = append(runs, r)
 			return nil
@@ -62,16 +71,26 @@ func (s Snapshot) Runs(at wire.Time) (runs []Run, err error) {
 	return runs, err
 }
 
-// Views returns a run's latest view of each tree as of this time.
-func (s Snapshot) Views(run int64, at wire.Time) (views []wire.View, err error) {
+// Views returns a run's latest view of each tree as of this time, and when the
+// first of them stopped holding. That is earlier still if the spy dropped views.
+func (s Snapshot) Views(run int64, at wire.Time) (views []wire.View, lapse wire.Time, err error) {
 	var (
 		v        wire.View
 		position positionRow
 		decoys   []byte
+		next     sql.Null[wire.Time]
 	)
-	err = s.each(`SELECT tree, max(seq), time, root, coordinate, decoys FROM views WHERE run = ? AND time <= ? GROUP BY tree`,
-		[]any{run, at}, []any{&v.Tree, &v.Seq, &v.Time, &position.root, &position.coordinate, &decoys},
+	lapse = wire.Forever
+	err = s.each(`WITH trees (number) AS (SELECT 0 UNION ALL SELECT number + 1 FROM trees WHERE number + 1 < ?3)
+		SELECT tree, seq, time, root, coordinate, decoys,
+			(SELECT since FROM views WHERE run = ?1 AND tree = number AND seq > v.seq ORDER BY seq LIMIT 1)
+		FROM trees CROSS JOIN views v ON run = ?1 AND tree = number AND seq =
+			(SELECT seq FROM views WHERE run = ?1 AND tree = number AND time <= ?2 ORDER BY time DESC, seq DESC LIMIT 1)`,
+		[]any{run, at, routing.MaxTrees}, []any{&v.Tree, &v.Seq, &v.Time, &position.root, &position.coordinate, &decoys, &next},
 		func() (err error) {
+			if next.Valid {
+				lapse = min(lapse, next.V)
+			}
 			view := v
 			view.Position, err = position.parse()
 			err = errors.Join(err, json.Unmarshal(decoys, &view.Decoys))
@@ -81,7 +100,7 @@ func (s Snapshot) Views(run int64, at wire.Time) (views []wire.View, err error) 
 	for i := 0; err == nil && i < len(views); i++ {
 		views[i].Friends, err = s.friends(run, views[i].Seq)
 	}
-	return views, err
+	return views, lapse, err
 }
 
 func (s Snapshot) friends(run, seq int64) (friends []wire.Friend, err error) {
@@ -110,79 +129,6 @@ func (r positionRow) parse() (*embed.Position, error) {
 	}
 	var p embed.Position
 	return &p, errors.Join(p.Root.UnmarshalText([]byte(r.root.String)), p.Coordinate.UnmarshalText([]byte(r.coordinate.String)))
-}
-
-// Sighting is a stored sighting. Previous and Next are peer keys, or zero.
-type Sighting struct {
-	Time           wire.Time
-	Packet         wire.Digest
-	Target         int64
-	Previous, Next int64
-}
-
-// Sightings visits a run's sightings after a sequence number and within a span of time.
-func (s Snapshot) Sightings(run, afterSeq int64, from, to wire.Time, visit func(Sighting)) error {
-	var (
-		row    Sighting
-		packet sql.RawBytes
-	)
-	return s.each(`SELECT time, packet, target, ifnull(previous, 0), ifnull(next, 0) FROM sightings
-		WHERE run = ? AND seq > ? AND time BETWEEN ? AND ?`, []any{run, afterSeq, from, to},
-		[]any{(*int64)(&row.Time), &packet, &row.Target, &row.Previous, &row.Next},
-		func() error {
-			copy(row.Packet[:], packet)
-			visit(row)
-			return nil
-		})
-}
-
-// PlainTarget is a coordinate that packets were addressed to.
-type PlainTarget struct {
-	Key  int64
-	Tree uint8
-	embed.Position
-	// Recycled says that it has been seen under another root as well.
-	Recycled bool
-}
-
-// PlainTargets visits every plain target, in an order that depends on the targets alone.
-func (s Snapshot) PlainTargets(visit func(PlainTarget)) error {
-	var (
-		t        PlainTarget
-		position positionRow
-	)
-	return s.each(`SELECT target, tree, root, coordinate, count(*) OVER (PARTITION BY tree, coordinate) > 1
-		FROM targets WHERE coordinate IS NOT NULL ORDER BY tree, coordinate, target`, nil,
-		[]any{&t.Key, &t.Tree, &position.root, &position.coordinate, &t.Recycled},
-		func() error {
-			p, err := position.parse()
-			if err == nil {
-				t.Position = *p
-				visit(t)
-			}
-			return err
-		})
-}
-
-// Targets visits the targets with these keys.
-func (s Snapshot) Targets(keys []int64, visit func(key int64, target wire.Target) error) error {
-	list, err := json.Marshal(append([]int64{}, keys...))
-	if err != nil {
-		return err
-	}
-	var (
-		key  int64
-		t    wire.Target
-		root []byte
-	)
-	return s.each(`SELECT target, tree, root, bytes FROM targets WHERE target IN (SELECT value FROM json_each(?))`,
-		[]any{string(list)}, []any{&key, &t.Tree, &root, &t.Bytes},
-		func() error {
-			if err := t.Root.UnmarshalText(root); err != nil {
-				return err
-			}
-			return visit(key, t)
-		})
 }
 
 // LastDiscard returns the latest discard up to this time, or zero.

@@ -67,7 +67,7 @@ func TestFullDiskDamagesNothing(t *testing.T) {
 	if _, err := s.Add(t.Context(), batchOf(1, 100), nil); err != nil {
 		t.Fatal(err)
 	}
-	exec(t, s.db, `PRAGMA max_page_count = 30`)
+	exec(t, s.db, `PRAGMA max_page_count = 40`)
 	if _, err := s.Add(t.Context(), batchOf(101, 8000), nil); !errors.Is(err, ErrFull) {
 		t.Fatalf("got %v", err)
 	}
@@ -93,7 +93,7 @@ func TestWrongFilesAreRefusedUntouched(t *testing.T) {
 		prepare func(path string)
 		want    string
 	}{
-		{altered(`PRAGMA user_version = 2`), "upgrade hedgerow"},
+		{altered(`PRAGMA user_version = 99`), "upgrade hedgerow"},
 		{altered(`PRAGMA application_id = 0`), "not an analyzer's database"},
 		{func(path string) { _ = os.WriteFile(path, []byte(strings.Repeat("1 2\n", 100)), 0o600) }, "not an analyzer's database"},
 	} {

@@ -1,12 +1,14 @@
 package store
 
 import (
+	"cmp"
 	"context"
 	"crypto/sha256"
 	"database/sql"
 	"encoding/binary"
 	"encoding/json"
-	"strings"
+	"slices"
+	"time"
 
 	"github.com/hedgerow-net/hedgerow/embed"
 	"github.com/hedgerow-net/hedgerow/spy/internal/wire"
@@ -23,10 +25,11 @@ type Added struct{ Views, Sightings int64 }
 // is the run's presence with this batch counted as a sign of life.
 func (s *Store) Add(ctx context.Context, b *wire.Batch, span *Span) (added Added, err error) {
 	err = s.write(ctx, func(tx *sql.Tx) (err error) {
-		if err = addRun(tx, b, span); err != nil {
+		// Views go first, since they ask how far the run had reported before.
+		if added.Views, err = addViews(tx, b); err != nil {
 			return err
 		}
-		if added.Views, err = addViews(tx, b); err != nil {
+		if err = addRun(tx, b, span); err != nil {
 			return err
 		}
 		added.Sightings, err = addSightings(tx, b)
@@ -36,24 +39,32 @@ func (s *Store) Add(ctx context.Context, b *wire.Batch, span *Span) (added Added
 }
 
 func addRun(tx *sql.Tx, b *wire.Batch, span *Span) error {
-	_, err := tx.Exec(`INSERT INTO runs VALUES (?, ?, ?, ?, ?, ?) ON CONFLICT DO UPDATE
-		SET name = excluded.name, started = excluded.started, batch = excluded.batch, lost = excluded.lost
-		WHERE excluded.batch > batch`, b.Run, b.Spy, b.Name, b.Started, b.Number, b.Lost)
-	if err == nil && span != nil {
-		_, err = tx.Exec(`REPLACE INTO presence VALUES (?, ?, ?, ?)`, b.Run, span.Since, span.Heard, span.Expires)
+	_, err := tx.Exec(`INSERT INTO runs VALUES (?, ?, ?, ?, ?, ?, ?) ON CONFLICT DO UPDATE
+		SET name = excluded.name, started = excluded.started, batch = excluded.batch, lost = excluded.lost,
+			complete = max(complete, excluded.complete)
+		WHERE excluded.batch > batch`, b.Run, b.Spy, b.Name, b.Started, b.Number, b.Lost, b.Complete)
+	if err != nil || span == nil {
+		return err
+	}
+	_, err = tx.Exec(`REPLACE INTO presence VALUES (?, ?, ?, ?)`, b.Run, span.Since, span.Heard, span.Expires)
+	if err == nil && b.Lost > 0 {
+		_, err = tx.Exec(`INSERT OR IGNORE INTO losses VALUES (?, ?, ?)`, b.Run, b.Lost, span.Heard)
 	}
 	return err
 }
 
 func addViews(tx *sql.Tx, b *wire.Batch) (int64, error) {
-	views, announcements := newInserter(tx, "views", 7), newInserter(tx, "announcements", 8)
+	views, announcements := newInserter(tx, "views", 8), newInserter(tx, "announcements", 8)
 	for _, v := range b.Views {
 		decoys, err := json.Marshal(append([]embed.Coordinate{}, v.Decoys...))
+		if err == nil {
+			v.Since, v.Time, err = viewTimes(tx, b, v)
+		}
 		if err != nil {
 			return 0, err
 		}
 		root, coordinate := positionColumns(v.Position)
-		views.add(b.Run, v.Tree, v.Seq, v.Time, root, coordinate, string(decoys))
+		views.add(b.Run, v.Tree, v.Seq, v.Time, root, coordinate, string(decoys), v.Since)
 		for _, f := range v.Friends {
 			root, coordinate := positionColumns(f.Position)
 			ownRoot, ownCoordinate := positionColumns(f.Own)
@@ -64,6 +75,20 @@ func addViews(tx *sql.Tx, b *wire.Batch) (int64, error) {
 		return 0, err
 	}
 	return views.finish()
+}
+
+// viewTimes keeps a view after the one before it, though the spy's clock was set
+// back. A spy of version 1 may have dropped views at any time since its last report.
+func viewTimes(tx *sql.Tx, b *wire.Batch, v wire.View) (since, at wire.Time, err error) {
+	var previous, complete wire.Time
+	err = tx.QueryRow(`SELECT
+		ifnull((SELECT time FROM views WHERE run = ?1 AND tree = ?2 AND seq < ?3 ORDER BY seq DESC LIMIT 1), 0),
+		ifnull((SELECT complete FROM runs WHERE run = ?1), 0)`, b.Run, v.Tree, v.Seq).Scan(&previous, &complete)
+	since, at = cmp.Or(v.Since, v.Time), max(v.Time, previous)
+	if b.Version == 1 {
+		since = max(complete, b.Started)
+	}
+	return min(since, at), at, err
 }
 
 func positionColumns(p *embed.Position) (root, coordinate sql.NullString) {
@@ -84,7 +109,7 @@ func addSightings(tx *sql.Tx, b *wire.Batch) (int64, error) {
 	if _, err := peers.finish(); err != nil {
 		return 0, err
 	}
-	targetKeys, err := addTargets(tx, b.Targets)
+	targetKeys, err := addTargets(tx, b)
 	if err != nil {
 		return 0, err
 	}
@@ -96,10 +121,17 @@ func addSightings(tx *sql.Tx, b *wire.Batch) (int64, error) {
 	return sightings.finish()
 }
 
-func addTargets(tx *sql.Tx, list []wire.Target) (keys []int64, err error) {
-	targets := newInserter(tx, "targets", 5)
+func addTargets(tx *sql.Tx, b *wire.Batch) (keys []int64, err error) {
+	first, last := slices.Repeat([]wire.Time{wire.Forever}, len(b.Targets)), make([]wire.Time, len(b.Targets))
+	for _, s := range b.Sightings {
+		// Rounding up spares a busy target's row most updates.
+		first[s.Target], last[s.Target] = min(first[s.Target], s.Time), max(last[s.Target], wire.TimeOf(s.Time.UTC().Truncate(time.Minute).Add(time.Minute)))
+	}
+	targets := newInserter(tx, "targets", 7)
+	targets.onConflict = ` ON CONFLICT DO UPDATE SET first = min(first, excluded.first), last = max(last, excluded.last)
+		WHERE excluded.first < first OR excluded.last > last`
 	var row []byte
-	for _, t := range list {
+	for i, t := range b.Targets {
 		target, err := t.Parse()
 		if err != nil {
 			return nil, err
@@ -107,7 +139,7 @@ func addTargets(tx *sql.Tx, list []wire.Target) (keys []int64, err error) {
 		c, plain := target.Plain()
 		row = append(append(append(row[:0], t.Tree), t.Root[:]...), t.Bytes...)
 		key := keyOf(row)
-		targets.add(key, int64(t.Tree), t.Root.String(), sql.NullString{String: c.String(), Valid: plain}, t.Bytes)
+		targets.add(key, int64(t.Tree), t.Root.String(), sql.NullString{String: c.String(), Valid: plain}, t.Bytes, int64(first[i]), int64(last[i]))
 		keys = append(keys, key)
 	}
 	_, err = targets.finish()
@@ -125,10 +157,8 @@ func keyOf(row []byte) int64 {
 
 // Discard records that traffic before this time is no evidence.
 func (s *Store) Discard(ctx context.Context, before wire.Time) error {
-	return s.write(ctx, func(tx *sql.Tx) error {
-		_, err := tx.Exec(`REPLACE INTO discards VALUES (?)`, before)
-		return err
-	})
+	_, err := s.exec(ctx, `REPLACE INTO discards VALUES (?)`, before)
+	return err
 }
 
 // AddMoment extends the history.
@@ -137,61 +167,6 @@ func (s *Store) AddMoment(ctx context.Context, m knowledge.Moment) error {
 	if err != nil {
 		return err
 	}
-	return s.write(ctx, func(tx *sql.Tx) error {
-		_, err := tx.Exec(`REPLACE INTO history VALUES (?, ?)`, wire.TimeOf(m.Time), string(counts))
-		return err
-	})
-}
-
-// rowsPerInsert spreads the driver's cost for a statement over many rows.
-const rowsPerInsert = 16
-
-// inserter adds rows to a table, skips those it already has, and keeps the first error for finish.
-type inserter struct {
-	tx      *sql.Tx
-	table   string
-	columns int
-	full    *sql.Stmt
-	pending []any
-	added   int64
-	err     error
-}
-
-func newInserter(tx *sql.Tx, table string, columns int) *inserter {
-	return &inserter{tx: tx, table: table, columns: columns}
-}
-
-func (in *inserter) add(row ...any) {
-	if in.err != nil {
-		return
-	}
-	if in.pending = append(in.pending, row...); len(in.pending) < rowsPerInsert*in.columns {
-		return
-	}
-	if in.full == nil {
-		if in.full, in.err = in.tx.Prepare(in.statement()); in.err != nil {
-			return
-		}
-	}
-	in.count(in.full.Exec(in.pending...))
-}
-
-func (in *inserter) finish() (added int64, err error) {
-	if in.err == nil && len(in.pending) > 0 {
-		in.count(in.tx.Exec(in.statement(), in.pending...))
-	}
-	return in.added, in.err
-}
-
-func (in *inserter) statement() string {
-	row := ",(?" + strings.Repeat(",?", in.columns-1) + ")"
-	return "INSERT OR IGNORE INTO " + in.table + " VALUES " + strings.Repeat(row, len(in.pending)/in.columns)[1:]
-}
-
-func (in *inserter) count(result sql.Result, err error) {
-	var added int64
-	if err == nil {
-		added, err = result.RowsAffected()
-	}
-	in.pending, in.added, in.err = in.pending[:0], in.added+added, err
+	_, err = s.exec(ctx, `REPLACE INTO history VALUES (?, ?)`, wire.TimeOf(m.Time), string(counts))
+	return err
 }

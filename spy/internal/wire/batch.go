@@ -7,14 +7,16 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"math"
 	"time"
 
 	"github.com/hedgerow-net/hedgerow/embed"
 )
 
 const (
-	// Version is that of the batch format.
-	Version = 1
+	// Version is that of the batch format. Decode reads the earlier ones too.
+	// In version 1 a spy dropped views without saying so.
+	Version = 2
 	// MaxBatchBytes bounds a batch as JSON.
 	MaxBatchBytes = 16 << 20
 	// MaxSightings bounds the sightings in a batch.
@@ -23,6 +25,9 @@ const (
 
 // Time is microseconds since 1970 by the analyzer's clock.
 type Time int64
+
+// Forever is later than any observation.
+const Forever = Time(math.MaxInt64)
 
 // TimeOf converts t.
 func TimeOf(t time.Time) Time { return Time(t.UnixMicro()) }
@@ -63,8 +68,11 @@ type Batch struct {
 
 // View is a spy's surroundings in one tree. It replaces the one before.
 type View struct {
-	Seq      int64              `json:"seq"`
-	Time     Time               `json:"time"`
+	Seq  int64 `json:"seq"`
+	Time Time  `json:"time"`
+	// Since is set if views were dropped before this one: it is the time of the
+	// first. What the spy saw between then and Time has no view to go with it.
+	Since    Time               `json:"since,omitempty"`
 	Tree     uint8              `json:"tree"`
 	Position *embed.Position    `json:"position,omitempty"`
 	Decoys   []embed.Coordinate `json:"decoys,omitempty"`
@@ -146,7 +154,10 @@ type Listing struct {
 // Decode parses and checks a batch.
 func Decode(data []byte) (*Batch, error) {
 	var b Batch
-	err := json.Unmarshal(data, &b)
+	err := weigh(data)
+	if err == nil {
+		err = json.Unmarshal(data, &b)
+	}
 	if b.Version > Version {
 		return nil, fmt.Errorf("the batch is in format %d and this analyzer reads %d; upgrade the analyzer", b.Version, Version)
 	}

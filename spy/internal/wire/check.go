@@ -13,7 +13,7 @@ func validID(id string) bool { return id != "" && len(id) <= maxIDLength }
 
 func (b *Batch) check() error {
 	switch {
-	case b.Version != Version:
+	case b.Version < 1:
 		return errors.New("it has no version")
 	case !validID(b.Spy) || b.Run <= 0 || b.Number <= 0 || b.Lost < 0:
 		return errors.New("it needs a spy's peer ID, a run and a number")
