@@ -6,136 +6,132 @@ import (
 	"fmt"
 	"math/rand/v2"
 	"strings"
-	"sync"
 	"time"
 
-	"github.com/multiformats/go-multiaddr"
-
 	"github.com/hedgerow-net/hedgerow/internal/redact"
+	"github.com/hedgerow-net/hedgerow/overlay/internal/carrier"
 )
 
-// redial starts the friend's dial loop afresh, if it needs one. The caller holds the mutex.
+// route is one way to a friend. Each has a dial loop of its own, so that one
+// that is dead, slow or now somebody else's costs the others no time. The
+// host's mutex guards it.
+type route struct {
+	carrier.Route
+	delay   time.Duration
+	nextTry time.Time // zero unless its loop runs
+	err     error
+}
+
+// dialing is a friend's routes, from one loss of its link or change of its addresses to the next.
+type dialing struct {
+	routes []*route
+	ctx    context.Context
+	cancel context.CancelFunc
+}
+
+// redial starts the friend's dial loops afresh. The caller holds the mutex.
 func (h *Host) redial(f *friend) {
 	f.stopDialing()
-	if f.dismissed || f.Link != nil || len(f.addresses) == 0 {
+	if f.dismissed {
 		return
 	}
-	ctx, cancel := context.WithCancel(context.Background())
-	f.stopDial = cancel
-	addresses := f.addresses
-	f.planDial()
-	h.running.Go(func() {
-		defer cancel()
-		for h.awaitTurn(ctx, f) {
-			err := h.dial(ctx, f, addresses)
-			if err == nil {
-				return
-			}
-			h.mu.Lock()
-			if ctx.Err() == nil && f.Link == nil {
-				f.LastError = err
-				f.backOff()
-				f.planDial()
-			}
-			h.mu.Unlock()
+	for _, way := range h.carrier.Routes(f.id) {
+		f.dialing.routes = append(f.dialing.routes, &route{Route: way})
+	}
+	if len(f.dialing.routes) > 0 {
+		f.dialing.ctx, f.dialing.cancel = context.WithCancel(context.Background())
+		h.startDialing(f)
+	}
+}
+
+// startDialing starts the loops that are needed and do not run, each a little
+// behind the last. The caller holds the mutex.
+func (h *Host) startDialing(f *friend) {
+	ctx, first := f.dialing.ctx, time.Now().Add(jitter(f.delay))
+	for _, r := range f.dialing.routes {
+		if f.needs(r) && r.nextTry.IsZero() {
+			r.delay, r.nextTry = f.delay, first
+			first = first.Add(addressStagger)
+			h.running.Go(func() { h.keepTrying(ctx, f, r) })
 		}
-	})
+	}
 }
 
 func (f *friend) stopDialing() {
-	if f.stopDial != nil {
-		f.stopDial()
+	if f.dialing.cancel != nil {
+		f.dialing.cancel()
 	}
-	f.stopDial, f.NextTry = nil, time.Time{}
+	f.dialing = dialing{}
 }
 
-func (f *friend) backOff() { f.delay = min(max(2*f.delay, firstRedial), lastRedial) }
+func (f *friend) needs(r *route) bool {
+	if f.link == nil {
+		return r.Kind != carrier.Punch
+	}
+	return f.link.Relayed() && r.Kind != carrier.Indirect
+}
 
-// planDial jitters the delay, so that a hub's friends do not all return at once.
-func (f *friend) planDial() { f.NextTry = time.Now().Add(f.delay - rand.N(f.delay/2+1)) }
+func backOff(delay, first, last time.Duration) time.Duration { return min(max(2*delay, first), last) }
+
+// jitter keeps a hub's friends from all returning at once.
+func jitter(delay time.Duration) time.Duration { return delay - rand.N(delay/2+1) }
+
+func (h *Host) keepTrying(ctx context.Context, f *friend, r *route) {
+	first, last := firstRedial, lastRedial
+	if r.Kind == carrier.Punch {
+		first, last = firstRepunch, lastRepunch
+	}
+	for h.awaitTurn(ctx, f, r) {
+		err := r.Try(ctx)
+		if errors.Is(err, carrier.ErrProxyDown) && ctx.Err() == nil {
+			h.events.proxyDown(err)
+		}
+		h.mu.Lock()
+		r.delay = backOff(r.delay, first, last)
+		r.nextTry = time.Now().Add(jitter(r.delay))
+		if err != nil && ctx.Err() == nil && f.link == nil && r.Kind != carrier.Punch {
+			r.err = redact.Addresses(err)
+			f.lastError = f.dialing.failure()
+		}
+		h.mu.Unlock()
+	}
+}
 
 // awaitTurn sleeps until the planned dial, and reports whether it is still needed.
-func (h *Host) awaitTurn(ctx context.Context, f *friend) bool {
-	h.mu.Lock()
-	wait := time.Until(f.NextTry)
-	h.mu.Unlock()
-	if !sleep(ctx, wait) {
-		return false
-	}
+func (h *Host) awaitTurn(ctx context.Context, f *friend, r *route) bool {
 	h.mu.Lock()
 	defer h.mu.Unlock()
-	return f.Link == nil && ctx.Err() == nil
-}
-
-func sleep(ctx context.Context, wait time.Duration) bool {
-	if wait > 0 {
+	if wait := time.Until(r.nextTry); wait > 0 && f.needs(r) {
+		h.mu.Unlock()
 		select {
 		case <-ctx.Done():
 		case <-time.After(wait):
 		}
+		h.mu.Lock()
 	}
-	return ctx.Err() == nil
+	if ctx.Err() != nil || !f.needs(r) {
+		r.nextTry = time.Time{}
+		return false
+	}
+	return true
 }
 
-// dial races the addresses, each a little behind the last, through the whole
-// handshake. So one that is dead, or now somebody else's, costs no time.
-func (h *Host) dial(ctx context.Context, f *friend, addresses []multiaddr.Multiaddr) error {
-	ctx, finish := context.WithCancel(ctx)
-	defer finish()
-	var (
-		racing   sync.WaitGroup
-		won      sync.Once
-		outcome  error
-		failures = make([]string, len(addresses))
-	)
-	for i, address := range addresses {
-		racing.Go(func() {
-			a, err := h.connect(ctx, f, address, time.Duration(i)*addressStagger)
-			if err != nil {
-				failures[i] = fmt.Sprintf("%s: %v", address, redact.Addresses(err))
-				return
-			}
-			kept := false
-			won.Do(func() {
-				finish()
-				outcome = h.establishOutbound(a)
-				kept = outcome == nil
-			})
-			if !kept {
-				a.wire.Close()
-			}
-		})
+// failure tells how each route last failed.
+func (d dialing) failure() error {
+	var failures []string
+	for _, r := range d.routes {
+		if r.err != nil {
+			failures = append(failures, fmt.Sprintf("%s: %v", r.Name, r.err))
+		}
 	}
-	racing.Wait()
-	won.Do(func() { outcome = errors.New(strings.Join(failures, "; ")) })
-	return outcome
+	return errors.New(strings.Join(failures, "; "))
 }
 
-func (h *Host) connect(ctx context.Context, f *friend, address multiaddr.Multiaddr, wait time.Duration) (*attempt, error) {
-	if !sleep(ctx, wait) {
-		return nil, ctx.Err()
+func (d dialing) nextTry() (next time.Time) {
+	for _, r := range d.routes {
+		if !r.nextTry.IsZero() && (next.IsZero() || r.nextTry.Before(next)) {
+			next = r.nextTry
+		}
 	}
-	timeout := h.config.LinkTimeout
-	if isName(address) {
-		timeout += lookupTimeout
-	}
-	dialing, cancel := context.WithTimeout(ctx, timeout)
-	defer cancel()
-	conn, err := h.config.Transport.Dial(dialing, address)
-	if err != nil {
-		return nil, err
-	}
-	a, release := h.begin(ctx, conn)
-	defer release()
-	a.friend = f
-	if err := h.secureOutbound(a); err != nil {
-		conn.Close()
-		return nil, err
-	}
-	return a, nil
-}
-
-func (h *Host) establishOutbound(a *attempt) error {
-	defer context.AfterFunc(h.ctx, func() { a.wire.Close() })()
-	return redact.Addresses(h.establish(a))
+	return next
 }

@@ -12,8 +12,6 @@ import (
 	"time"
 
 	"github.com/multiformats/go-multiaddr"
-
-	"github.com/hedgerow-net/hedgerow/internal/testenv"
 )
 
 func pass(d time.Duration) {
@@ -110,7 +108,7 @@ func TestDeadAndWrongAddressesDoNotDelayAGoodOne(t *testing.T) {
 		defer mute.Close()
 		bob.befriend(t, alice.silent())
 		other.befriend(t, alice.silent())
-		alice.befriend(t, Friend{"bob", bob.identity.id, []multiaddr.Multiaddr{muteAddress, other.Listening()[0], bob.Listening()[0]}})
+		alice.befriend(t, bob.at(muteAddress.String(), other.Listening()[0].String(), bob.Listening()[0].String()))
 		if pass(2 * addressStagger); bob.links() != 1 || other.links() != 0 {
 			t.Errorf("bob has %d links, and the other %d", bob.links(), other.links())
 		}
@@ -136,18 +134,6 @@ func TestRemovingAFriendEndsItsLinkAndNoOther(t *testing.T) {
 	})
 }
 
-func TestNamesAreResolvedAtTheDial(t *testing.T) {
-	alice, bob := startPeer(t, "alice", TCP{}, anyLoopback), startPeer(t, "bob", TCP{}, anyLoopback)
-	_, port := multiaddr.SplitLast(bob.Listening()[0])
-	named := multiaddr.StringCast("/dns4/localhost/tcp/" + port.Value())
-	if _, hostPort, err := tcpArguments(named); err != nil || !strings.HasPrefix(hostPort, "localhost:") {
-		t.Errorf("each dial is given %q (%v), not the name", hostPort, err)
-	}
-	bob.befriend(t, alice.silent())
-	alice.befriend(t, Friend{"bob", bob.identity.id, []multiaddr.Multiaddr{named}})
-	testenv.Wait(t, "they are linked", func() bool { return alice.links() == 1 })
-}
-
 func TestCheckTCP(t *testing.T) {
 	for text, good := range map[string]bool{
 		"/ip4/192.0.2.1/tcp/1": true, "/ip6/::1/tcp/1": true, "/ip6zone/eth0/ip6/fe80::1/tcp/1": true, "/dns/example.org/tcp/1": true,
@@ -163,8 +149,10 @@ func TestCheckTCP(t *testing.T) {
 type slowNames struct{ *MemoryNetwork }
 
 func (n slowNames) Dial(ctx context.Context, _ multiaddr.Multiaddr) (net.Conn, error) {
-	if !sleep(ctx, 10*time.Second) {
+	select {
+	case <-ctx.Done():
 		return nil, ctx.Err()
+	case <-time.After(10 * time.Second):
 	}
 	return n.MemoryNetwork.Dial(ctx, multiaddr.StringCast("/memory/70"))
 }

@@ -6,9 +6,14 @@ import (
 	"io"
 	"log/slog"
 	"maps"
+	"os"
 	"sync"
 
 	"golang.org/x/time/rate"
+
+	"github.com/hedgerow-net/hedgerow/internal/redact"
+	"github.com/hedgerow-net/hedgerow/overlay/internal/carrier"
+	"github.com/hedgerow-net/hedgerow/overlay/internal/gate"
 )
 
 // Reason says why a connection was refused or a link ended.
@@ -38,6 +43,10 @@ const (
 type Counts struct {
 	Refusals map[Reason]uint64
 	Closes   map[Reason]uint64
+	// Punches and FailedPunches count hole punches, whichever end began them.
+	Punches, FailedPunches uint64
+	// RelayedBytes is what the host has carried between friends.
+	RelayedBytes uint64
 }
 
 // ending is why a link ended.
@@ -48,10 +57,8 @@ type ending struct {
 
 func (e *ending) Error() string {
 	switch {
-	case e.reason == Timeout:
-		return "the friend fell silent"
-	case e.reason == Stalled:
-		return "the friend stopped reading"
+	case e.reason == Timeout, e.reason == Stalled:
+		return e.err.Error()
 	case e.reason == Protocol:
 		return "the friend broke the protocol: " + e.err.Error()
 	case errors.Is(e.err, io.EOF):
@@ -64,7 +71,8 @@ func (e *ending) Error() string {
 
 // events counts what happens to connections, and logs it at a bounded rate.
 type events struct {
-	logger *slog.Logger
+	logger   *slog.Logger
+	proxyLog rate.Sometimes
 
 	mu       sync.Mutex
 	totals   Counts
@@ -75,7 +83,7 @@ func newEvents(logger *slog.Logger) *events {
 	if logger == nil {
 		logger = slog.New(slog.DiscardHandler)
 	}
-	return &events{logger: logger, limiters: map[string]*rate.Limiter{}, totals: Counts{
+	return &events{logger: logger, proxyLog: rate.Sometimes{Interval: proxyLogInterval}, limiters: map[string]*rate.Limiter{}, totals: Counts{
 		Refusals: map[Reason]uint64{Stranger: 0, Timeout: 0, Overload: 0, Handshake: 0, Version: 0, Duplicate: 0},
 		Closes:   map[Reason]uint64{Lost: 0, Timeout: 0, Stalled: 0, Protocol: 0, Replaced: 0, Removed: 0},
 	}}
@@ -84,7 +92,26 @@ func newEvents(logger *slog.Logger) *events {
 func (e *events) counts() Counts {
 	e.mu.Lock()
 	defer e.mu.Unlock()
-	return Counts{maps.Clone(e.totals.Refusals), maps.Clone(e.totals.Closes)}
+	counts := e.totals
+	counts.Refusals, counts.Closes = maps.Clone(counts.Refusals), maps.Clone(counts.Closes)
+	return counts
+}
+
+func (e *events) refusedFor(err error) {
+	reason := Handshake
+	switch {
+	case errors.Is(err, carrier.ErrEvicted):
+		reason = Overload
+	case os.IsTimeout(err):
+		reason = Timeout
+	case errors.Is(err, gate.ErrStranger):
+		reason = Stranger
+	case errors.Is(err, errDuplicate):
+		reason = Duplicate
+	case errors.Is(err, errVersion):
+		reason = Version
+	}
+	e.refused(reason, redact.Addresses(err))
 }
 
 func (e *events) refused(reason Reason, err error) {
@@ -98,10 +125,33 @@ func (e *events) refused(reason Reason, err error) {
 	e.log(level, "connection refused", reason, "reason", reason, "error", err, "total", e.totals.Refusals[reason])
 }
 
-func (e *events) linked(name string) {
+func (e *events) linked(name string, link *Link) {
 	e.mu.Lock()
 	defer e.mu.Unlock()
-	e.log(slog.LevelInfo, "link up", "", "friend", name)
+	e.log(slog.LevelInfo, "link up", "", "friend", name, "transport", link.Transport(), "relayed", link.Relayed())
+}
+
+func (e *events) moved(name, transport string) {
+	e.mu.Lock()
+	defer e.mu.Unlock()
+	e.log(slog.LevelInfo, "link left its relay", "", "friend", name, "transport", transport)
+}
+
+func (e *events) punched(name string, err error) {
+	e.mu.Lock()
+	defer e.mu.Unlock()
+	if err == nil {
+		e.totals.Punches++
+		return
+	}
+	e.totals.FailedPunches++
+	e.log(slog.LevelInfo, "hole punch failed, so the link stays relayed", "", "friend", name, "error", err)
+}
+
+func (e *events) proxyDown(err error) {
+	e.proxyLog.Do(func() {
+		e.logger.Warn("no friend can be dialed; start the proxy, or correct its address", "error", err)
+	})
 }
 
 func (e *events) runsTwice(name string) {

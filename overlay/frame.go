@@ -16,6 +16,7 @@ const (
 	keepaliveFrame frameKind = iota
 	controlFrame
 	dataFrame
+	moveFrame
 )
 
 // frameHeader is a kind and a 24-bit length.
@@ -31,7 +32,7 @@ func (h *frameHeader) parse() (frameKind, int, error) {
 	switch {
 	case size > MaxPayload:
 		return 0, 0, errOversize
-	case kind > dataFrame, kind == keepaliveFrame && size != keepaliveSize:
+	case kind > moveFrame, kind == moveFrame && size != 0, kind == keepaliveFrame && size != keepaliveSize:
 		return 0, 0, errUnknownFrame
 	}
 	return kind, size, nil

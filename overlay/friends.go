@@ -1,7 +1,6 @@
 package overlay
 
 import (
-	"context"
 	"errors"
 	"fmt"
 	"net"
@@ -10,6 +9,10 @@ import (
 
 	"github.com/libp2p/go-libp2p/core/peer"
 	"github.com/multiformats/go-multiaddr"
+
+	"github.com/hedgerow-net/hedgerow/internal/redact"
+	"github.com/hedgerow-net/hedgerow/overlay/internal/carrier"
+	"github.com/hedgerow-net/hedgerow/overlay/internal/gate"
 )
 
 // Friend is somebody to link to.
@@ -19,6 +22,9 @@ type Friend struct {
 	ID   peer.ID
 	// Addresses may be empty, for a friend that only dials in.
 	Addresses []multiaddr.Multiaddr
+	// Via is another friend, who relays until a direct link is found. The
+	// friend must name the same one.
+	Via peer.ID
 }
 
 // FriendState is how things stand with one friend.
@@ -32,21 +38,27 @@ type FriendState struct {
 	// KeyRunsTwice is set while the friend's links keep replacing each other, as
 	// they do when two daemons run on copies of one key.
 	KeyRunsTwice bool
+	// PunchError is why the last hole punch left the link relayed.
+	PunchError error
 }
 
 type friend struct {
-	id      peer.ID
-	pairKey []byte
+	id peer.ID
 
 	// The host's mutex guards the rest.
-	FriendState
-	name      string
-	addresses []multiaddr.Multiaddr
-	dismissed bool
-	delay     time.Duration // before the next dial
-	stopDial  context.CancelFunc
-	takeovers takeovers
+	name       string
+	where      carrier.Friend
+	link       *Link
+	lastError  error
+	punchError error
+	dismissed  bool
+	delay      time.Duration // before the first dial after a link
+	dialing    dialing
+	takeovers  takeovers
 }
+
+// CheckID reports whether a peer ID can be a friend's.
+func CheckID(id peer.ID) error { return gate.CheckID(id) }
 
 // SetFriends replaces the list of friends. Links to those who stay are kept,
 // and links to the others have ended when it returns.
@@ -61,53 +73,76 @@ func (h *Host) SetFriends(list []Friend) error {
 func (h *Host) replaceFriends(list []Friend) (ending []*Link, err error) {
 	h.mu.Lock()
 	defer h.mu.Unlock()
-	if h.ctx.Err() != nil {
+	if h.closed {
 		return nil, net.ErrClosed
 	}
-	next := make(map[peer.ID]*friend, len(list))
-	for _, given := range list {
-		if next[given.ID] != nil {
-			return nil, fmt.Errorf("friend %q has the same peer ID as another", given.Name)
-		}
-		if next[given.ID], err = h.friendFor(given.ID); err != nil {
-			return nil, fmt.Errorf("friend %q: %w", given.Name, err)
-		}
+	next, err := h.checkFriends(list)
+	if err == nil {
+		err = h.carrier.SetFriends(next)
+	}
+	if err != nil {
+		return nil, err
 	}
 	for id, f := range h.friends {
-		if next[id] == nil {
-			if f.dismiss(Removed); f.Link != nil {
-				ending = append(ending, f.Link)
+		if _, stays := next[id]; !stays {
+			delete(h.friends, id)
+			if f.dismiss(Removed); f.link != nil {
+				ending = append(ending, f.link)
 			}
 		}
 	}
-	h.friends = next
 	for _, given := range list {
-		f := next[given.ID]
-		f.name = given.Name
-		if !slices.EqualFunc(f.addresses, given.Addresses, multiaddr.Multiaddr.Equal) {
-			f.addresses, f.delay = slices.Clone(given.Addresses), 0
+		f, known := h.friends[given.ID]
+		if !known {
+			f = &friend{id: given.ID}
+			h.friends[f.id] = f
+		}
+		before := f.where
+		f.name, f.where = given.Name, next[f.id]
+		if before.Via != f.where.Via && f.link != nil && f.link.Relayed() {
+			f.link.end(Removed, nil)
+		}
+		if !known || before.Via != f.where.Via || !slices.EqualFunc(before.Addresses, f.where.Addresses, multiaddr.Multiaddr.Equal) {
+			f.delay = 0
 			h.redial(f)
 		}
 	}
 	return ending, nil
 }
 
-func (h *Host) friendFor(id peer.ID) (*friend, error) {
-	if f := h.friends[id]; f != nil {
-		return f, nil
+func (h *Host) checkFriends(list []Friend) (map[peer.ID]carrier.Friend, error) {
+	next := make(map[peer.ID]carrier.Friend, len(list))
+	for _, given := range list {
+		if _, twice := next[given.ID]; twice {
+			return nil, fmt.Errorf("friend %q has the same peer ID as another", given.Name)
+		}
+		next[given.ID] = carrier.Friend{Addresses: slices.Clone(given.Addresses), Via: given.Via}
 	}
-	if id == h.identity.id {
-		return nil, errors.New("that is this node's own peer ID")
+	for _, given := range list {
+		var err error
+		_, relayKnown := next[given.Via]
+		switch {
+		case given.ID == h.ID():
+			err = errors.New("that is this node's own peer ID")
+		case given.Via != "" && (!relayKnown || given.Via == given.ID):
+			err = errors.New("its relay is not another friend")
+		case given.Via != "" && (h.config.Transport != nil || h.config.Host != nil):
+			err = errors.New("a relay cannot be named on a caller's own transport or host")
+		case h.friends[given.ID] == nil:
+			err = CheckID(given.ID)
+		}
+		if err != nil {
+			return nil, fmt.Errorf("friend %q: %w", given.Name, err)
+		}
 	}
-	pairKey, err := h.identity.pairKey(id)
-	return &friend{id: id, pairKey: pairKey}, err
+	return next, nil
 }
 
 func (f *friend) dismiss(reason Reason) {
 	f.dismissed = true
 	f.stopDialing()
-	if f.Link != nil {
-		f.Link.end(reason, nil)
+	if f.link != nil {
+		f.link.end(reason, nil)
 	}
 }
 
@@ -119,69 +154,29 @@ func (h *Host) Friend(id peer.ID) FriendState {
 	if f == nil {
 		return FriendState{}
 	}
-	state := f.FriendState
-	if f.Link != nil {
-		state = FriendState{Link: f.Link}
+	state := FriendState{Link: f.link, KeyRunsTwice: f.takeovers.frequent()}
+	switch {
+	case f.link == nil:
+		state.LastError, state.NextTry = f.lastError, f.dialing.nextTry()
+	case f.link.Relayed():
+		state.PunchError = f.punchError
 	}
-	state.KeyRunsTwice = f.takeovers.frequent()
 	return state
 }
 
-func (h *Host) noteFailure(f *friend, err error) {
+func (h *Host) noteFailure(id peer.ID, err error) {
 	h.mu.Lock()
 	defer h.mu.Unlock()
-	if f.Link == nil {
-		f.LastError = err
+	if f := h.friends[id]; f != nil && f.link == nil {
+		f.lastError = err
 	}
 }
 
-// adopt makes a finished handshake the friend's link, in place of any other.
-func (h *Host) adopt(a *attempt, judge bool, theirs greeting) (*Link, error) {
+func (h *Host) notePunch(id peer.ID, err error) {
 	h.mu.Lock()
 	defer h.mu.Unlock()
-	f, old := a.friend, a.friend.Link
-	switch {
-	case f.dismissed:
-		return nil, net.ErrClosed
-	case old != nil && judge && old.ended.Load() == nil && a.began.Sub(old.since) < duplicateWindow:
-		return nil, errDuplicate
-	}
-	link := newLink(a, h.config.LinkTimeout, theirs)
-	if h.config.WrapStream != nil {
-		link.secure = h.config.WrapStream(link.secure)
-	}
-	if old != nil {
-		if old.ended.Load() == nil && f.takeovers.note() {
-			h.events.runsTwice(f.name)
-		}
-		old.end(Replaced, nil)
-		link.predecessor = old.done
-	}
-	f.Link = link
-	return link, nil
-}
-
-// serve runs a link to its end, and then has the friend dialed again.
-func (h *Host) serve(f *friend, link *Link) {
-	defer close(link.done)
-	if link.predecessor != nil {
-		<-link.predecessor
-	}
-	h.mu.Lock()
-	name := f.name
-	h.mu.Unlock()
-	h.events.linked(name)
-	cause := link.run(h.config.LinkUp)
-	h.events.closed(name, cause)
-
-	h.mu.Lock()
-	defer h.mu.Unlock()
-	if f.Link == link {
-		f.Link, f.LastError = nil, cause
-		if time.Since(link.since) >= steadyLink {
-			f.delay = 0
-		}
-		f.backOff()
-		h.redial(f)
+	if f := h.friends[id]; f != nil {
+		f.punchError = redact.Addresses(err)
+		h.events.punched(f.name, f.punchError)
 	}
 }

@@ -2,6 +2,7 @@ package overlay
 
 import (
 	"bytes"
+	"cmp"
 	"io"
 	"log/slog"
 	"net"
@@ -14,11 +15,16 @@ import (
 
 	"github.com/hedgerow-net/hedgerow/internal/redact"
 	"github.com/hedgerow-net/hedgerow/internal/testenv"
+	"github.com/hedgerow-net/hedgerow/overlay/internal/carrier"
+	"github.com/hedgerow-net/hedgerow/overlay/internal/gate"
 )
+
+// The sizes on the wire of a challenge, and of its answer's two parts.
+const challengeSize, openingSize, proofSize = 32, 34, 16
 
 func dialRaw(t *testing.T, p *testPeer) net.Conn {
 	t.Helper()
-	conn, err := p.config.Transport.Dial(t.Context(), p.Listening()[0])
+	conn, err := cmp.Or[Transport](p.config.Transport, TCP{}).Dial(t.Context(), p.Listening()[0])
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -90,7 +96,7 @@ func TestTheWireShowsNeitherPeerID(t *testing.T) {
 }
 
 func TestAThousandIdleStrangersDoNotKeepAFriendOut(t *testing.T) {
-	alice, bob := startPeer(t, "alice", TCP{}, anyLoopback), startPeer(t, "bob", TCP{}, anyLoopback)
+	alice, bob := startPeer(t, "alice", nil, anyLoopback), startPeer(t, "bob", nil, anyLoopback)
 	alice.befriend(t, bob.silent())
 	for i := range 1000 {
 		if conn := dialRaw(t, alice); i%2 == 0 {
@@ -99,34 +105,7 @@ func TestAThousandIdleStrangersDoNotKeepAFriendOut(t *testing.T) {
 	}
 	bob.befriend(t, alice.dialed())
 	testenv.Wait(t, "the friend is linked", func() bool { return alice.links() == 1 })
-	testenv.Wait(t, "evictions are counted", func() bool { return alice.Counts().Refusals[Overload] > 0 })
-	alice.lobby.mu.Lock()
-	defer alice.lobby.mu.Unlock()
-	if waiting := len(alice.lobby.guests); waiting > lobbySize+1 {
-		t.Errorf("%d connections wait", waiting)
-	}
-}
-
-type connFrom struct {
-	net.Conn
-	ip     string
-	closed bool
-}
-
-func (c *connFrom) RemoteAddr() net.Addr { return &net.TCPAddr{IP: net.ParseIP(c.ip)} }
-func (c *connFrom) Close() error         { c.closed = true; return nil }
-
-func TestAFloodEvictsItself(t *testing.T) {
-	var l lobby
-	elsewhere, pastTheGate := &connFrom{ip: "192.0.2.1"}, &connFrom{ip: "2001:db8::1"}
-	l.enter(elsewhere, 8)
-	l.identify(l.enter(pastTheGate, 8), "friend")
-	for _, digit := range "23456789abcdef" {
-		l.enter(&connFrom{ip: "2001:db8::" + string(digit)}, 8)
-	}
-	if elsewhere.closed || pastTheGate.closed || len(l.guests) != 8 {
-		t.Errorf("evicted the lone guest: %t; the friend: %t; %d remain", elsewhere.closed, pastTheGate.closed, len(l.guests))
-	}
+	testenv.Wait(t, "all but a lobby's worth are evicted", func() bool { return alice.Counts().Refusals[Overload] >= 1000-512-1 })
 }
 
 func TestRefusalsAreLoggedByReasonAtABoundedRateWithoutAddresses(t *testing.T) {
@@ -139,7 +118,7 @@ func TestRefusalsAreLoggedByReasonAtABoundedRateWithoutAddresses(t *testing.T) {
 		}
 		e.refused(Version, errVersion)
 		time.Sleep(logInterval)
-		e.refused(Stranger, errStranger)
+		e.refused(Stranger, gate.ErrStranger)
 		text := log.String()
 		if strings.Count(text, "reason=stranger") != logBurst+1 || !strings.Contains(text, "reason=version") ||
 			!strings.Contains(text, "total=1001") || strings.Contains(text, "192.0.2.1") {
@@ -161,13 +140,13 @@ func TestOnlyAnEd25519IDCanBeAFriend(t *testing.T) {
 
 func FuzzGreeting(f *testing.F) {
 	f.Add([]byte{firstVersion, 0, 0, 0, 1})
-	f.Add([]byte{protocolVersion, 0, 0, 0x11, 0x94, 0, 0, 0, 1})
+	f.Add([]byte{protocolVersion, 0, 0, 0x11, 0x94, 0, 0, 0, 1, 1})
 	f.Fuzz(func(t *testing.T, data []byte) {
 		theirs, err := readGreeting(bytes.NewReader(data))
 		if err != nil || theirs.check(protocolVersion) != nil {
 			return
 		}
-		link := newLink(&attempt{wire: &wire{}, friend: &friend{}}, DefaultLinkTimeout, theirs)
+		link := newLink(&carrier.Stream{}, nil, DefaultLinkTimeout, theirs)
 		if interval := link.keepalive.interval; theirs.version != protocolVersion || interval < minLinkTimeout/keepalivesPerTimeout || interval > DefaultLinkTimeout/keepalivesPerTimeout {
 			t.Errorf("%+v leads to a keepalive every %s", theirs, interval)
 		}

@@ -3,10 +3,13 @@ package overlay
 import (
 	"bytes"
 	"io"
+	"slices"
 	"testing"
 	"testing/synctest"
 
-	"github.com/libp2p/go-libp2p/p2p/security/noise"
+	"github.com/libp2p/go-libp2p/core/peer"
+
+	"github.com/hedgerow-net/hedgerow/overlay/internal/gate"
 )
 
 func TestEachEndReadsTheOthersAbilities(t *testing.T) {
@@ -26,15 +29,10 @@ func TestEachEndReadsTheOthersAbilities(t *testing.T) {
 // knockAsVersion1 links to the peer as version 1 does, and returns its greeting.
 func knockAsVersion1(t *testing.T, name string, to *testPeer) []byte {
 	t.Helper()
-	old, _ := newIdentity(keyOf(name))
-	to.befriend(t, Friend{Name: name, ID: old.id})
-	pairKey, _ := old.pairKey(to.identity.id)
-	w := &wire{Conn: dialRaw(t, to)}
-	if err := knock(w, old.id, pairKey); err != nil {
-		t.Fatal(err)
-	}
-	session, _ := old.noise.WithSessionOptions(noise.Prologue([]byte(prologue)))
-	secure, err := session.SecureOutbound(t.Context(), w, to.identity.id)
+	old, _ := gate.New(keyOf(name))
+	to.befriend(t, Friend{Name: name, ID: old.ID})
+	_ = old.SetFriends(slices.Values([]peer.ID{to.ID()}))
+	secure, err := old.Knock(dialRaw(t, to), to.ID(), nil)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -52,8 +50,8 @@ func TestAVersion1FriendIsGreetedInVersion1AndHasNoAbilities(t *testing.T) {
 		alice := startConfigured(t, "alice", Config{Transport: NewMemoryNetwork(), Abilities: 1}, anyMemory)
 		heard := knockAsVersion1(t, "bob", alice)
 		synctest.Wait()
-		bob, _ := newIdentity(keyOf("bob"))
-		if link := alice.Friend(bob.id).Link; !bytes.Equal(heard, []byte{1, 0, 0, 0x11, 0x94}) || link == nil || link.Abilities() != 0 {
+		bob, _ := gate.New(keyOf("bob"))
+		if link := alice.Friend(bob.ID).Link; !bytes.Equal(heard, []byte{1, 0, 0, 0x11, 0x94}) || link == nil || link.Abilities() != 0 {
 			t.Errorf("greeted with %x; the link is %v", heard, link)
 		}
 	})

@@ -5,7 +5,6 @@ import (
 	"errors"
 	"io"
 	"net"
-	"os"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -14,15 +13,19 @@ import (
 	"github.com/libp2p/go-libp2p/core/peer"
 
 	"github.com/hedgerow-net/hedgerow/internal/redact"
+	"github.com/hedgerow-net/hedgerow/overlay/internal/carrier"
+	"github.com/hedgerow-net/hedgerow/overlay/internal/gate"
 )
 
-// Link is one encrypted connection to a friend. It is safe for concurrent use,
+// Link is one encrypted stream to a friend. It is safe for concurrent use,
 // and drops what it is given once it has ended.
 type Link struct {
 	friend      peer.ID
 	abilities   Abilities
-	wire        *wire
-	secure      net.Conn
+	timeout     time.Duration
+	path        atomic.Pointer[path]
+	in          leg      // the reader's
+	moved       chan leg // brings the reader its next leg; nil unless the link began relayed
 	since       time.Time
 	predecessor <-chan struct{}
 	done        chan struct{}
@@ -30,6 +33,8 @@ type Link struct {
 	keepalive   keepalive
 
 	mu      sync.Mutex
+	legs    []leg // a second one after a move
+	out     int   // the writer's
 	queue   queue
 	writing bool
 	writer  func() // l.write, bound once so that starting it allocates nothing
@@ -37,13 +42,21 @@ type Link struct {
 	room    chan struct{} // closed when a full queue has room again
 }
 
-func newLink(a *attempt, ownTimeout time.Duration, theirs greeting) *Link {
-	l := &Link{friend: a.friend.id, abilities: theirs.abilities, wire: a.wire, secure: a.secure, since: time.Now(), done: make(chan struct{})}
+func newLink(stream *carrier.Stream, conn net.Conn, ownTimeout time.Duration, theirs greeting) *Link {
+	l := &Link{friend: stream.Friend, abilities: theirs.abilities, timeout: ownTimeout, since: time.Now(), done: make(chan struct{})}
+	l.in = leg{conn, stream}
+	l.legs = []leg{l.in}
+	if l.setPath(stream.Path); stream.Path.Relayed {
+		l.moved = make(chan leg, 1)
+	}
 	// Nothing may be written before the greeting, so the writer's place is taken until run.
 	l.writing, l.writer = true, l.write
-	l.wire.reading.timeout, l.wire.writing.timeout = ownTimeout, max(stallTimeout, ownTimeout)
 	l.keepalive.interval = max(min(ownTimeout, theirs.timeout), minLinkTimeout) / keepalivesPerTimeout
 	return l
+}
+
+func (l *Link) setTimeout(of leg, silence time.Duration) {
+	of.stream.SetTimeouts(silence, max(stallTimeout, l.timeout))
 }
 
 // Friend returns the peer ID at the other end.
@@ -121,32 +134,35 @@ func (l *Link) startWriter() {
 // write goes out together in the next.
 func (l *Link) write() {
 	defer l.writers.Done()
-	for batch := l.nextBatch(); batch != nil; batch = l.nextBatch() {
-		_, err := l.secure.Write(batch)
+	for batch, to := l.nextBatch(); batch != nil; batch, to = l.nextBatch() {
+		_, err := to.Write(batch)
 		pool.Put(batch)
-		if errors.Is(err, os.ErrDeadlineExceeded) {
-			l.end(Stalled, nil)
-		} else if err != nil {
-			l.end(Lost, err)
+		if err != nil {
+			l.fail(err)
 		}
 	}
 }
 
-func (l *Link) nextBatch() []byte {
+func (l *Link) nextBatch() ([]byte, net.Conn) {
 	l.mu.Lock()
-	frames := l.queue.take()
+	frames, to := l.queue.take(), l.legs[l.out].Conn
+	if l.out+1 < len(l.legs) {
+		frames.push(newFrame(moveFrame, nil))
+		l.out++
+	}
 	l.writing = frames.size > 0
 	if l.room != nil && l.queue.held < queueRoom {
 		close(l.room)
 		l.room = nil
 	}
 	l.mu.Unlock()
-	return frames.join()
+	return frames.join(), to
 }
 
 // run reads frames until the link ends, and returns why it did.
 func (l *Link) run(linkUp func(*Link) Receiver) *ending {
 	receiver := linkUp(l)
+	l.setTimeout(l.in, l.timeout)
 	l.startKeepalives()
 	l.mu.Lock()
 	l.writing = false
@@ -189,6 +205,8 @@ func (l *Link) read(header *frameHeader, receiver Receiver) {
 		err = receiver.Control(payload)
 	case dataFrame:
 		err = receiver.Data(payload)
+	case moveFrame:
+		err = l.followMove()
 	}
 	if err != nil {
 		l.end(Protocol, err)
@@ -196,18 +214,35 @@ func (l *Link) read(header *frameHeader, receiver Receiver) {
 }
 
 func (l *Link) fill(b []byte) bool {
-	_, err := io.ReadFull(l.secure, b)
-	if errors.Is(err, os.ErrDeadlineExceeded) {
-		l.end(Timeout, nil)
-	} else if err != nil {
-		l.end(Lost, err)
+	_, err := io.ReadFull(l.in.Conn, b)
+	if err != nil {
+		l.fail(err)
 	}
 	return err == nil
 }
 
+func (l *Link) fail(err error) {
+	switch {
+	case errors.Is(err, gate.ErrSilent):
+		l.end(Timeout, gate.ErrSilent)
+	case errors.Is(err, gate.ErrStalled):
+		l.end(Stalled, gate.ErrStalled)
+	default:
+		l.end(Lost, err)
+	}
+}
+
 // end closes the link. The first reason given stands.
 func (l *Link) end(reason Reason, err error) {
-	if l.ended.CompareAndSwap(nil, &ending{reason, redact.Addresses(err)}) {
-		l.secure.Close()
+	if !l.ended.CompareAndSwap(nil, &ending{reason, redact.Addresses(err)}) {
+		return
+	}
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	for _, leg := range l.legs {
+		leg.Close()
+	}
+	if l.moved != nil {
+		close(l.moved)
 	}
 }

@@ -9,7 +9,7 @@ import (
 	"testing"
 	"testing/synctest"
 
-	"github.com/hedgerow-net/hedgerow/internal/testenv"
+	"github.com/hedgerow-net/hedgerow/overlay/internal/carrier"
 )
 
 // stuckPair has a link whose far end reads nothing until it is released.
@@ -110,9 +110,10 @@ func TestAReaderThatNeverReadsIsDropped(t *testing.T) {
 
 func TestBadFramesEndOnlyTheirOwnLink(t *testing.T) {
 	for name, garbage := range map[string][]byte{
-		"oversize":        {byte(dataFrame), 0xff, 0xff, 0xff},
-		"unknown kind":    {9, 0, 0, 0},
-		"short keepalive": {byte(keepaliveFrame), 0, 0, 1, 0},
+		"oversize":          {byte(dataFrame), 0xff, 0xff, 0xff},
+		"unknown kind":      {9, 0, 0, 0},
+		"a move to nowhere": {byte(moveFrame), 0, 0, 0},
+		"short keepalive":   {byte(keepaliveFrame), 0, 0, 1, 0},
 	} {
 		synctest.Test(t, func(t *testing.T) {
 			network := NewMemoryNetwork()
@@ -121,7 +122,7 @@ func TestBadFramesEndOnlyTheirOwnLink(t *testing.T) {
 			bob.befriend(t, alice.dialed())
 			mallory.befriend(t, alice.dialed())
 			synctest.Wait()
-			if _, err := mallory.stateOf(alice).Link.secure.Write(garbage); err != nil {
+			if _, err := mallory.stateOf(alice).Link.legs[0].Write(garbage); err != nil {
 				t.Fatal(err)
 			}
 			synctest.Wait()
@@ -129,30 +130,6 @@ func TestBadFramesEndOnlyTheirOwnLink(t *testing.T) {
 				t.Errorf("%s: closes: %v", name, alice.Counts().Closes)
 			}
 		})
-	}
-}
-
-func TestFramesOfEverySizeCrossTCPInOrder(t *testing.T) {
-	alice, bob := startPeer(t, "alice", TCP{}, anyLoopback), startPeer(t, "bob", TCP{}, anyLoopback)
-	alice.befriend(t, bob.dialed())
-	bob.befriend(t, alice.silent())
-	testenv.Wait(t, "they are linked", func() bool { return alice.links() == 1 })
-	link := alice.stateOf(bob).Link
-	var sent [][]byte
-	for i := range 300 {
-		payload := bytes.Repeat([]byte{byte(i)}, MaxPayload>>(i%19))
-		if err := link.WaitForRoom(t.Context()); err != nil {
-			t.Fatal(err)
-		}
-		link.SendData(0, payload)
-		sent = append(sent, payload)
-	}
-	testenv.Wait(t, "all have arrived", func() bool { _, _, received := bob.history(); return len(received) == len(sent) })
-	if _, _, received := bob.history(); !slices.EqualFunc(sent, received, bytes.Equal) {
-		t.Error("the frames differ")
-	}
-	if frames, _ := link.SendData(0, make([]byte, MaxPayload+1)); frames != 1 {
-		t.Error("an oversize payload was queued")
 	}
 }
 
@@ -170,7 +147,7 @@ func FuzzFrames(f *testing.F) {
 	f.Add(binary.BigEndian.AppendUint32(nil, 1<<24|MaxPayload+1))
 	f.Fuzz(func(t *testing.T, data []byte) {
 		far, receiver := script{Reader: bytes.NewReader(data)}, &testPeer{}
-		link := newLink(&attempt{wire: &wire{Conn: far}, secure: far, friend: &friend{}}, DefaultLinkTimeout, greeting{})
+		link := newLink(&carrier.Stream{}, far, DefaultLinkTimeout, greeting{})
 		for link.ended.Load() == nil {
 			link.read(new(frameHeader), receiver)
 		}

@@ -9,6 +9,8 @@ import (
 	"syscall"
 
 	"github.com/multiformats/go-multiaddr"
+
+	"github.com/hedgerow-net/hedgerow/overlay/internal/gate"
 )
 
 // MemoryNetwork is a transport between the hosts of one process. It needs no
@@ -102,5 +104,5 @@ func (l *memoryListener) Close() error {
 }
 
 func (l *memoryListener) Addr() net.Addr {
-	return namedAddr("/memory/" + strconv.FormatUint(l.port, 10))
+	return gate.NamedAddr("/memory/" + strconv.FormatUint(l.port, 10))
 }

@@ -8,6 +8,7 @@ import (
 	"sync"
 	"sync/atomic"
 	"testing"
+	"time"
 
 	"github.com/multiformats/go-multiaddr"
 	"go.uber.org/goleak"
@@ -34,8 +35,10 @@ func keyOf(name string) ed25519.PrivateKey {
 }
 
 const (
-	anyMemory   = "/memory/0"
-	anyLoopback = "/ip4/127.0.0.1/tcp/0"
+	anyMemory    = "/memory/0"
+	anyLoopback  = "/ip4/127.0.0.1/tcp/0"
+	anyQUIC      = "/ip4/127.0.0.1/udp/0/quic-v1"
+	anyWebSocket = anyLoopback + "/ws"
 )
 
 func startPeer(t testing.TB, name string, transport Transport, listen string) *testPeer {
@@ -47,6 +50,9 @@ func startConfigured(t testing.TB, name string, config Config, listen ...string)
 	t.Helper()
 	p := &testPeer{name: name}
 	config.Key, config.LinkUp = keyOf(name), p.linkUp
+	if config.Transport == nil && config.LinkTimeout == 0 {
+		config.LinkTimeout = time.Minute // real time, on a machine that may be busy
+	}
 	for _, address := range listen {
 		config.Listen = append(config.Listen, multiaddr.StringCast(address))
 	}
@@ -101,12 +107,12 @@ func (p *testPeer) links() int {
 
 // dialed and silent describe the peer to another, with and without its address.
 func (p *testPeer) dialed() Friend {
-	return Friend{Name: p.name, ID: p.identity.id, Addresses: p.Listening()}
+	return Friend{Name: p.name, ID: p.ID(), Addresses: p.Listening()}
 }
 func (p *testPeer) silent() Friend { return p.at() }
 
 func (p *testPeer) at(addresses ...string) Friend {
-	f := Friend{Name: p.name, ID: p.identity.id}
+	f := Friend{Name: p.name, ID: p.ID()}
 	for _, address := range addresses {
 		f.Addresses = append(f.Addresses, multiaddr.StringCast(address))
 	}
@@ -120,7 +126,7 @@ func (p *testPeer) befriend(t testing.TB, friends ...Friend) {
 	}
 }
 
-func (p *testPeer) stateOf(other *testPeer) FriendState { return p.Friend(other.identity.id) }
+func (p *testPeer) stateOf(other *testPeer) FriendState { return p.Friend(other.ID()) }
 
 // tappedNetwork lets a test watch and spoil the connections that are dialed through it.
 type tappedNetwork struct {
@@ -170,4 +176,10 @@ func (c tappedConn) Write(b []byte) (int, error) {
 	c.network.writes.Add(1)
 	c.network.note(b)
 	return c.Conn.Write(b)
+}
+
+func (p *testPeer) forget() {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	p.received = nil
 }

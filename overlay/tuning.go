@@ -17,10 +17,6 @@ const (
 
 	// minHandshakeTimeout allows for three round trips and a lost SYN or two.
 	minHandshakeTimeout = 10 * time.Second
-	// lobbySize bounds unfinished inbound handshakes, beyond one per friend.
-	lobbySize = 512
-	// acceptPause keeps a listener that is out of descriptors from spinning.
-	acceptPause = 50 * time.Millisecond
 	// duplicateWindow tells a simultaneous dial from a restarted friend's: only
 	// a connection begun this long after a link came up may replace it.
 	duplicateWindow = time.Second
@@ -29,18 +25,20 @@ const (
 	takeoverCount  = 3
 	takeoverWindow = 30 * time.Second
 
-	// lookupTimeout lets the resolver give up on two silent nameservers, at its
-	// usual 5 s each, and hear from a third.
-	lookupTimeout = 15 * time.Second
-
 	// Redials double between these two. The cap is low because a friend that
 	// comes back should be linked within seconds, and one dial is cheap.
 	firstRedial = 100 * time.Millisecond
 	lastRedial  = 4 * time.Second
+	// A hole punch that failed will mostly fail again, until a network changes.
+	firstRepunch = 5 * time.Second
+	lastRepunch  = 10 * time.Minute
 	// A link that lasted steadyLink resets the redial delay.
 	steadyLink = 5 * time.Second
 	// addressStagger is each address's head start on the next, as in RFC 8305.
 	addressStagger = 250 * time.Millisecond
+
+	// DefaultRelayRate is 50 Mbit/s, for all circuits and both ways together.
+	DefaultRelayRate = 50_000_000
 
 	// queueLimit bounds the memory of one link's unsent data. Local senders wait
 	// above queueRoom, which leaves the rest for what is relayed.
@@ -50,11 +48,11 @@ const (
 	turnSize = 16 << 10
 	// batchSize ends a write. With one more frame it still fills one Noise message.
 	batchSize = 47 << 10
-	// unsentLimit keeps the backlog in our fair queue instead of the kernel's.
-	unsentLimit = 128 << 10
 
 	// Each reason for a refusal or a lost link is logged logBurst times at
 	// once, then once per logInterval.
 	logBurst    = 10
 	logInterval = 10 * time.Second
+	// A dead proxy fails every dial, and is logged once in proxyLogInterval.
+	proxyLogInterval = 10 * time.Minute
 )

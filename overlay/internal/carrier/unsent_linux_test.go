@@ -1,4 +1,4 @@
-package overlay
+package carrier
 
 import (
 	"net"
@@ -9,12 +9,12 @@ import (
 )
 
 func TestBothEndsOfAConnectionLimitTheKernelsBacklog(t *testing.T) {
-	listener, bound, err := TCP{}.Listen(multiaddr.StringCast(anyLoopback))
+	listener, bound, err := ListenTCP(multiaddr.StringCast("/ip4/127.0.0.1/tcp/0"))
 	if err != nil {
 		t.Fatal(err)
 	}
 	defer listener.Close()
-	dialed, err := TCP{}.Dial(t.Context(), bound)
+	dialed, err := DialTCP(t.Context(), bound)
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -1,4 +1,4 @@
-package overlay
+package carrier
 
 import (
 	"net"
@@ -6,6 +6,8 @@ import (
 	"sync"
 
 	"github.com/libp2p/go-libp2p/core/peer"
+
+	"github.com/hedgerow-net/hedgerow/overlay/internal/gate"
 )
 
 // lobby holds inbound connections until their handshakes end. When it is full
@@ -77,14 +79,9 @@ func (l *lobby) remove(g *guest) bool {
 	return true
 }
 
-// sourceOf is what one party is likely to hold: an IPv4 address or an IPv6 /64.
 func sourceOf(address net.Addr) string {
-	tcp, ok := address.(*net.TCPAddr)
-	switch {
-	case !ok:
-		return ""
-	case tcp.IP.To4() != nil:
-		return string(tcp.IP.To4())
+	if tcp, ok := address.(*net.TCPAddr); ok {
+		return gate.Party(tcp.AddrPort().Addr()).String()
 	}
-	return string(tcp.IP.Mask(net.CIDRMask(64, 128)))
+	return ""
 }
