@@ -26,7 +26,7 @@ func TestABadConfigIsRefusedWithItsCause(t *testing.T) {
 		"no key":          {},
 		"1 to 8":          {Key: keyOf("a"), Trees: 9},
 		"not a multiaddr": {Key: keyOf("a"), Listen: []string{"localhost:80"}},
-		"not a TCP":       {Key: keyOf("a"), Listen: []string{"/ip4/127.0.0.1/udp/1"}},
+		"no transport":    {Key: keyOf("a"), Listen: []string{"/ip4/127.0.0.1/udp/1"}},
 		"not a peer ID":   {Key: keyOf("a"), Friends: []Friend{{"b", "12D3", nil}}},
 		"own peer ID":     {Key: keyOf("b"), Friends: []Friend{friend}},
 		"same name":       {Key: keyOf("a"), Friends: []Friend{friend, friend}},
