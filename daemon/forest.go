@@ -36,14 +36,16 @@ type forest struct {
 	closed    bool
 	changed   chan struct{}
 	scratch   []byte
+	notices   notices
 }
 
 // reigns is how many a node draws its first from. Its numbers stay exact in any reader of JSON.
 const reigns = 1 << 31
 
 type tree struct {
-	machine *embed.Machine
-	news    bool
+	machine   *embed.Machine
+	news      bool
+	lastPlace place // the latest that it has had
 	// current is all that forwarding reads, so forwarding takes no lock.
 	current atomic.Pointer[snapshot]
 }
@@ -51,7 +53,7 @@ type tree struct {
 func newForest(config Config, counts *metrics, moved func(conversation.Places)) *forest {
 	f := &forest{
 		began: time.Now(), observer: config.Observer, logger: config.Logger, metrics: counts, moved: moved,
-		pace: rate.NewLimiter(rate.Every(flushInterval), flushBurst),
+		pace: rate.NewLimiter(rate.Every(flushInterval), flushBurst), notices: newNotices(),
 	}
 	for number := range uint8(config.Trees) {
 		machine := embed.Config{
@@ -163,6 +165,7 @@ func (f *forest) flush(wasDue bool) {
 		f.timer.Reset(next - now)
 	}
 	f.notePlaces()
+	f.noteHolds(now)
 	f.wakeWatchers()
 }
 
@@ -186,6 +189,7 @@ func (f *forest) publish(number int, t *tree) {
 		f.observer.ViewChanged(now.view(number))
 	}
 	t.current.Store(now)
+	f.noteMove(number, old, now)
 	if old != nil && (old.parent != now.parent || now.parent == nil && old.own != now.own) {
 		f.logParent(number, now)
 	}

@@ -21,6 +21,8 @@ type Status struct {
 	Friends []FriendStatus `json:"friends"`
 	// Inbox is the number of unread messages.
 	Inbox int `json:"inbox"`
+	// MovedAt is when the node last took another place in any tree, if it has since its start.
+	MovedAt time.Time `json:"moved_at,omitzero"`
 }
 
 // LinkState says how a friend is reached.
@@ -41,13 +43,18 @@ type FriendStatus struct {
 	RoundTripSeconds float64   `json:"round_trip_seconds,omitzero"`
 	LastError        string    `json:"last_error,omitzero"`
 	NextTry          time.Time `json:"next_try,omitzero"`
+	// HeldUntil is set while the node will not follow the friend to another root,
+	// because the friend's link or root kept changing.
+	HeldUntil time.Time `json:"held_until,omitzero"`
+	// KeyRunsTwice is set while two daemons seem to run on the friend's key.
+	KeyRunsTwice bool `json:"key_runs_twice,omitzero"`
 }
 
 // Status returns the node's state.
 func (n *Node) Status() Status {
 	status := Status{
 		ID: n.id, Listening: n.Listening(), Scheme: n.config.Scheme, Addresses: n.config.Addresses,
-		Ready: n.ready(), Inbox: n.inbox.Len(), Friends: []FriendStatus{},
+		Ready: n.ready(), Inbox: n.inbox.Len(), Friends: []FriendStatus{}, MovedAt: n.forest.movedAt(),
 	}
 	for number, t := range n.forest.trees {
 		status.Views = append(status.Views, t.current.Load().view(number))
@@ -67,6 +74,7 @@ func (n *Node) configuredFriends() []*friend {
 func (n *Node) friendStatus(f *friend) FriendStatus {
 	state := n.host.Friend(f.id)
 	status := FriendStatus{Friend: Friend{f.Name, f.ID, append([]string{}, f.Addresses...)}, State: Waiting, NextTry: state.NextTry}
+	status.HeldUntil, status.KeyRunsTwice = n.forest.heldUntil(f.handle), state.KeyRunsTwice
 	switch {
 	case state.Link != nil:
 		status.State, status.RoundTripSeconds = Linked, state.Link.RoundTrip().Seconds()

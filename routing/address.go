@@ -9,6 +9,8 @@ import (
 	"slices"
 	"strings"
 	"unicode"
+
+	"github.com/hedgerow-net/hedgerow/internal/paste"
 )
 
 // MaxTrees bounds the parallel trees of a node.
@@ -90,14 +92,9 @@ func (a Address) String() string {
 	return addressPrefix + addressEncoding.EncodeToString(binary.BigEndian.AppendUint32(data, crc32.ChecksumIEEE(data)))
 }
 
-// ParseAddress reads what String wrote, whatever pasting did to its spacing and case.
+// ParseAddress reads what String wrote, whatever pasting put around it or did to its spacing and case.
 func ParseAddress(text string) (Address, error) {
-	text = strings.Map(func(r rune) rune {
-		if unicode.IsSpace(r) || unicode.Is(unicode.Cf, r) {
-			return -1
-		}
-		return unicode.ToLower(r)
-	}, text)
+	text = strings.ToLower(paste.Word(text))
 	encoded, ok := strings.CutPrefix(text, addressPrefix)
 	if !ok {
 		if rest, ours := strings.CutPrefix(text, addressFamily); ours && rest != "" && unicode.IsDigit(rune(rest[0])) {

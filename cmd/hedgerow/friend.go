@@ -3,6 +3,9 @@ package main
 import (
 	"errors"
 	"fmt"
+	"net"
+	"net/netip"
+	"strconv"
 	"strings"
 	"text/tabwriter"
 	"unicode/utf8"
@@ -12,6 +15,7 @@ import (
 	"github.com/hedgerow-net/hedgerow/daemon"
 	"github.com/hedgerow-net/hedgerow/daemon/control"
 	"github.com/hedgerow-net/hedgerow/daemon/folder"
+	"github.com/hedgerow-net/hedgerow/internal/paste"
 )
 
 func newFriendCommand() *cobra.Command {
@@ -50,7 +54,7 @@ func newFriendAddCommand(node *nodeFlags) *cobra.Command {
 		Long: `Add a friend by the line that their 'hedgerow id' printed. They must add you too.
 Adding a friend again replaces their addresses. A friend with no address must dial in.`,
 		Example: `  hedgerow friend add bob /ip4/192.0.2.7/tcp/7400/p2p/12D3KooW...
-  hedgerow friend add carol 12D3KooW... /dns/carol.example.org/tcp/7400
+  hedgerow friend add carol 12D3KooW... carol.example.org:7400
   hedgerow friend add dave 12D3KooW...`,
 		Args: needArgs(1, -1, "give the line that your friend's 'hedgerow id' prints"),
 		RunE: func(cmd *cobra.Command, args []string) error {
@@ -81,10 +85,12 @@ Adding a friend again replaces their addresses. A friend with no address must di
 func friendFromArgs(name string, args []string) (daemon.Friend, error) {
 	isLine := func(arg string) bool {
 		_, err := folder.ParseFriend(arg)
-		return err == nil || strings.HasPrefix(strings.TrimSpace(arg), "/")
+		return err == nil || looksLikeAddress(paste.Unwrap(paste.Visible(arg)))
 	}
+	_, notOneLine := folder.ParseFriend(strings.Join(args, " "))
 	switch last := len(args) - 1; {
 	case name != "" || last == 0:
+	case notOneLine == nil && paste.Unwrap(args[0]) != "" && paste.Unwrap(args[last]) != "": // wrapped, and pasted without quotes
 	case !isLine(args[0]):
 		name, args = args[0], args[1:]
 	case !isLine(args[last]):
@@ -96,6 +102,14 @@ func friendFromArgs(name string, args []string) (daemon.Friend, error) {
 	friend, err := folder.ParseFriend(strings.Join(args, " "))
 	friend.Name = name
 	return friend, err
+}
+
+// looksLikeAddress keeps an address, even a faulty one, from becoming the friend's name.
+func looksLikeAddress(arg string) bool {
+	_, port, _ := net.SplitHostPort(arg)
+	_, notPort := strconv.Atoi(port)
+	_, notIP := netip.ParseAddr(arg)
+	return notPort == nil || notIP == nil || strings.HasPrefix(arg, "/") || strings.Contains(arg, "://")
 }
 
 func newFriendRemoveCommand(node *nodeFlags) *cobra.Command {

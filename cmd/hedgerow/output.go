@@ -1,7 +1,6 @@
 package main
 
 import (
-	"encoding/json"
 	"io"
 	"os"
 	"strconv"
@@ -10,6 +9,8 @@ import (
 
 	"github.com/spf13/cobra"
 	"golang.org/x/term"
+
+	"github.com/hedgerow-net/hedgerow/internal/terminal"
 )
 
 func addJSONFlag(cmd *cobra.Command, asJSON *bool) {
@@ -17,7 +18,7 @@ func addJSONFlag(cmd *cobra.Command, asJSON *bool) {
 }
 
 func printJSON[T any](cmd *cobra.Command, value T) error {
-	encoder := json.NewEncoder(cmd.OutOrStdout())
+	encoder := terminal.NewEncoder(cmd.OutOrStdout())
 	encoder.SetIndent("", "  ")
 	encoder.SetEscapeHTML(false)
 	return encoder.Encode(value)

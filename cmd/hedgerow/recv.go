@@ -3,7 +3,6 @@ package main
 import (
 	"bytes"
 	"context"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"strconv"
@@ -13,6 +12,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/hedgerow-net/hedgerow/daemon"
+	"github.com/hedgerow-net/hedgerow/internal/terminal"
 )
 
 type recvFlags struct {
@@ -92,23 +92,19 @@ func (f *recvFlags) show(cmd *cobra.Command, m daemon.Message, shown int) error 
 		if utf8.Valid(payload) {
 			withText.Text = string(payload)
 		}
-		return json.NewEncoder(out).Encode(withText)
+		return terminal.NewEncoder(out).Encode(withText)
 	}
-	terminal := isTerminal(out)
-	if terminal && !utf8.Valid(payload) && !f.follow {
+	onTerminal := isTerminal(out)
+	if onTerminal && !utf8.Valid(payload) && !f.follow {
 		return fmt.Errorf("the next message is %d bytes of binary data; save it with 'hedgerow recv > FILE'", len(payload))
 	}
-	if terminal && (bytes.ContainsFunc(payload, drivesTerminal) || !utf8.Valid(payload)) {
+	if onTerminal && (bytes.ContainsFunc(payload, terminal.Controls) || !utf8.Valid(payload)) {
 		payload = strconv.AppendQuote(nil, string(payload))
 	}
-	if (terminal || f.follow || f.count > 1) && !bytes.HasSuffix(payload, []byte("\n")) {
+	if (onTerminal || f.follow || f.count > 1) && !bytes.HasSuffix(payload, []byte("\n")) {
 		payload = append(payload, '\n')
 	}
 	fmt.Fprintf(cmd.ErrOrStderr(), "reply to: %s\n", m.From)
 	_, err := out.Write(payload)
 	return err
-}
-
-func drivesTerminal(r rune) bool {
-	return r != '\n' && r != '\t' && (r < ' ' || r >= 0x7f && r < 0xa0)
 }

@@ -7,6 +7,7 @@ import (
 	"log/slog"
 	"os"
 	"os/signal"
+	"strings"
 	"syscall"
 	"time"
 
@@ -16,6 +17,7 @@ import (
 	"github.com/hedgerow-net/hedgerow/daemon"
 	"github.com/hedgerow-net/hedgerow/daemon/control"
 	"github.com/hedgerow-net/hedgerow/daemon/folder"
+	"github.com/hedgerow-net/hedgerow/internal/terminal"
 	"github.com/hedgerow-net/hedgerow/internal/version"
 	"github.com/hedgerow-net/hedgerow/testnet"
 )
@@ -52,7 +54,7 @@ func newRunCommand() *cobra.Command {
 func (f *runFlags) logger(cmd *cobra.Command) *slog.Logger {
 	options := &slog.HandlerOptions{Level: f.logLevel}
 	if f.logJSON {
-		return slog.New(slog.NewJSONHandler(cmd.ErrOrStderr(), options))
+		return slog.New(slog.NewJSONHandler(terminal.JSON(cmd.ErrOrStderr()), options))
 	}
 	return slog.New(slog.NewTextHandler(cmd.ErrOrStderr(), options))
 }
@@ -103,12 +105,12 @@ func (f *runFlags) run(cmd *cobra.Command) error {
 	defer service.Close()
 
 	logger.Info("running", "version", version.Release, "friends", len(settings.Node.Friends), "scheme", settings.Node.Scheme, "trees", settings.Node.Trees)
-	reloadUntilStopped(cmd.Context(), hangups, service, logger)
+	reloadUntilStopped(cmd.Context(), hangups, home, service, logger)
 	logger.Info("stopping")
 	return nil
 }
 
-func reloadUntilStopped(ctx context.Context, hangups <-chan os.Signal, service *control.Service, logger *slog.Logger) {
+func reloadUntilStopped(ctx context.Context, hangups <-chan os.Signal, home *folder.Folder, service *control.Service, logger *slog.Logger) {
 	for {
 		select {
 		case <-ctx.Done():
@@ -120,6 +122,9 @@ func reloadUntilStopped(ctx context.Context, hangups <-chan os.Signal, service *
 			logger.Error("friends not reloaded: the config has a fault, which 'hedgerow id' names")
 		} else {
 			logger.Info("friends reloaded")
+		}
+		if keys := home.NeedsRestart(); len(keys) > 0 {
+			logger.Warn("changed settings need a restart", "settings", strings.Join(keys, ","))
 		}
 	}
 }

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"math"
 	"slices"
 	"strings"
 	"text/tabwriter"
@@ -51,6 +52,12 @@ func printStatus(out io.Writer, status control.Status) error {
 	fmt.Fprintf(table, "listening\t%s\n", cmp.Or(strings.Join(status.Listening, " "), "no; it only dials"))
 	fmt.Fprintf(table, "metrics\t%s\n", cmp.Or(status.Metrics, "off"))
 	fmt.Fprintf(table, "inbox\t%d unread\n", status.Inbox)
+	if !status.MovedAt.IsZero() {
+		fmt.Fprintf(table, "moved\t%s ago; addresses work only at the place where they were made\n", time.Since(status.MovedAt).Round(time.Second))
+	}
+	if len(status.NeedsRestart) > 0 {
+		fmt.Fprintf(table, "restart\tneeded for the config's new %s\n", strings.Join(status.NeedsRestart, ", "))
+	}
 	for _, view := range status.Views {
 		fmt.Fprintf(table, "\t\ntree\t%d, with %s coordinates\n", view.Tree, status.Scheme)
 		printView(table, view)
@@ -72,7 +79,20 @@ func printStatus(out io.Writer, status control.Status) error {
 		}
 		fmt.Fprintf(table, "%s\t%s\t%s\t%s\t%s\n", printable(f.Name), f.State, roundTrip, nextTry, cmp.Or(printable(f.LastError), "-"))
 	}
+	for _, f := range status.Friends {
+		printWarnings(table, f)
+	}
 	return table.Flush()
+}
+
+func printWarnings(out io.Writer, f daemon.FriendStatus) {
+	if left := time.Until(f.HeldUntil); left > 0 {
+		fmt.Fprintf(out, "\n%s is held for %.0f s more: its link or root kept changing, so this node will not follow it to another root.\n",
+			printable(f.Name), math.Ceil(left.Seconds()))
+	}
+	if f.KeyRunsTwice {
+		fmt.Fprintf(out, "\nThe key of %s seems to run twice, so its mail is split: two daemons keep taking the link from each other. One must stop.\n", printable(f.Name))
+	}
 }
 
 func printView(table io.Writer, view daemon.View) {

@@ -28,6 +28,8 @@ type Status struct {
 	UptimeSeconds float64 `json:"uptime_seconds"`
 	// Metrics is the URL of the Prometheus metrics, if they are served.
 	Metrics string `json:"metrics,omitempty"`
+	// NeedsRestart lists the keys of the config that have changed since the start, to no effect yet.
+	NeedsRestart []string `json:"needs_restart,omitempty"`
 }
 
 type addressReply struct {

@@ -11,6 +11,7 @@ import (
 	"net"
 	"net/http"
 	"net/url"
+	"path/filepath"
 	"strings"
 	"syscall"
 	"time"
@@ -29,11 +30,12 @@ type Client struct {
 	base  string
 	token string
 	http  *http.Client
+	dir   string // of a local node
 }
 
 // NewClient reaches a node over TCP. The URL may have a path, as behind a proxy.
 func NewClient(baseURL, token string, client *http.Client) *Client {
-	return &Client{strings.TrimSuffix(baseURL, "/"), token, client}
+	return &Client{base: strings.TrimSuffix(baseURL, "/"), token: token, http: client}
 }
 
 // NewLocalClient reaches the daemon of a node folder through its socket.
@@ -45,11 +47,22 @@ func NewLocalClient(dir string) *Client {
 		}
 		return conn, err
 	}
-	return NewClient("http://node", "", &http.Client{Transport: &http.Transport{DialContext: dial, DisableKeepAlives: true}})
+	return &Client{base: "http://node", http: &http.Client{Transport: &http.Transport{DialContext: dial, DisableKeepAlives: true}}, dir: filepath.Clean(dir)}
 }
 
-// open returns the body of a successful response.
+// open is request, but gives up on a frozen daemon.
 func (c *Client) open(ctx context.Context, method, route string, body []byte) (io.ReadCloser, error) {
+	ctx, stop := c.watched(ctx)
+	reply, err := c.request(ctx, method, route, body)
+	if err != nil {
+		stop()
+		return nil, err
+	}
+	return watchedBody{reply, stop}, nil
+}
+
+// request returns the body of a successful response.
+func (c *Client) request(ctx context.Context, method, route string, body []byte) (io.ReadCloser, error) {
 	request, err := http.NewRequestWithContext(ctx, method, c.base+route, bytes.NewReader(body))
 	if err != nil {
 		return nil, err

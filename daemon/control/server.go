@@ -39,7 +39,7 @@ func (s *server) routes() http.Handler {
 	} {
 		mux.HandleFunc(pattern, func(w http.ResponseWriter, r *http.Request) {
 			if err := handle(w, r); err != nil {
-				httpapi.WriteError(w, failureOf(err))
+				httpapi.WriteError(w, failureOf(s.explain(err)))
 			}
 		})
 	}
@@ -95,7 +95,10 @@ func drain(body io.Reader) error {
 }
 
 func (s *server) status(w http.ResponseWriter, _ *http.Request) error {
-	return httpapi.WriteJSON(w, http.StatusOK, Status{s.node.Status(), version.Release, time.Since(s.began).Seconds(), s.metricsURL})
+	return httpapi.WriteJSON(w, http.StatusOK, Status{
+		Status: s.node.Status(), Version: version.Release, UptimeSeconds: time.Since(s.began).Seconds(),
+		Metrics: s.metricsURL, NeedsRestart: s.folder.NeedsRestart(),
+	})
 }
 
 func (s *server) address(w http.ResponseWriter, r *http.Request) error {

@@ -8,6 +8,8 @@ import (
 	"os"
 	"path/filepath"
 	"runtime"
+
+	"github.com/hedgerow-net/hedgerow/internal/atomicfile"
 )
 
 // maxSocketPath fits the sockaddr_un of every system.
@@ -37,6 +39,7 @@ func listenUnix(path string) (net.Listener, error) {
 			return nil, err
 		}
 		listener.SetUnlinkOnClose(false) // the short name will not last
+		atomicfile.Adopt(path)
 		if err := os.Chmod(path, 0o600); err != nil {
 			listener.Close()
 			return nil, err

@@ -22,6 +22,7 @@ const byteOrderMark = "\ufeff"
 
 // document is a config, and where in its text everything stands.
 type document struct {
+	raw      rawConfig
 	settings Settings
 	text     []byte // UTF-8, without a byte order mark
 	marked   bool
@@ -55,6 +56,9 @@ func readConfig(dir string, key daemon.Key) (*document, error) {
 	} else if err != nil {
 		return nil, err
 	}
+	if len(bytes.Trim(data, "\x00")) == 0 { // as a crash of an editor leaves it
+		return nil, fmt.Errorf("%s is empty; restore it from a backup, or delete it and run 'hedgerow init', which keeps the key", path)
+	}
 	doc, err := parseConfig(data)
 	if err == nil {
 		err = doc.checkNotSelf(key.ID())
@@ -78,24 +82,28 @@ func parseConfig(data []byte) (*document, error) {
 	if toml.Unmarshal(doc.text, &head) == nil && head.Version > configVersion {
 		return nil, doc.fault("version", fmt.Errorf("the config is version %d, and this program reads version %d; upgrade hedgerow", head.Version, configVersion))
 	}
-	raw := defaultConfig()
-	if err := toml.NewDecoder(bytes.NewReader(doc.text)).DisallowUnknownFields().Decode(&raw); err != nil {
-		return nil, explain(err)
+	doc.raw = defaultConfig()
+	if err := toml.NewDecoder(bytes.NewReader(doc.text)).DisallowUnknownFields().Decode(&doc.raw); err != nil {
+		return nil, doc.explain(err)
 	}
-	return doc, doc.interpret(&raw)
+	return doc, doc.interpret(&doc.raw)
 }
 
-func explain(err error) error {
+func (d *document) explain(err error) error {
 	decoding, ok := errors.AsType[*toml.DecodeError](err)
 	if !ok {
 		return &lineError{1, err}
 	}
-	line, _ := decoding.Position()
+	line, column := decoding.Position()
 	key, message := strings.Join(decoding.Key(), "."), strings.TrimPrefix(decoding.Error(), "toml: ")
 	if _, unknown := errors.AsType[*toml.StrictMissingError](err); unknown {
 		message = fmt.Sprintf("unknown key %q; check its spelling, and that it is above the first [table] unless it belongs to one", key)
 	} else if strings.HasPrefix(message, "cannot decode") && key != "" {
 		message = fmt.Sprintf("%s has the wrong type of value; text takes quotes, a list brackets, and a number neither", key)
+	} else if odd, found := oddCharacter(d.text, line, column); found {
+		message = odd
+	} else {
+		message += "; correct it, or restore the file from a backup"
 	}
 	return &lineError{line, errors.New(message)}
 }

@@ -2,14 +2,13 @@
 package folder
 
 import (
-	"context"
+	"cmp"
 	"errors"
 	"fmt"
 	"io/fs"
 	"os"
 	"path/filepath"
 	"sync"
-	"time"
 
 	"github.com/gofrs/flock"
 
@@ -27,12 +26,7 @@ const (
 	inboxFile = "inbox.db"
 	// runDir holds the lock and the control socket. Only the owner may enter it.
 	runDir = "run"
-	// lockPatience outlasts another command's edit of the config.
-	lockPatience = time.Second
 )
-
-// ErrInUse means that a daemon, or another command, has the folder open.
-var ErrInUse = errors.New("in use by another hedgerow process")
 
 // Create makes a node's folder. It never replaces a key or a config.
 func Create(dir string, key daemon.Key, settings Settings) error {
@@ -83,6 +77,11 @@ type Folder struct {
 	lock *flock.Flock
 
 	editing sync.Mutex
+
+	comparing   sync.Mutex
+	first       *rawConfig // as Settings first read it
+	comparedSum uint32     // of the text that changed is about
+	changed     []string
 }
 
 // Open locks the folder. The lock ends with the process, however that ends.
@@ -91,23 +90,12 @@ func Open(dir string) (*Folder, error) {
 	if err != nil {
 		return nil, err
 	}
-	private := filepath.Join(dir, runDir)
-	if err := errors.Join(os.MkdirAll(private, 0o700), os.Chmod(private, 0o700)); err != nil {
-		return nil, fmt.Errorf("cannot write in %s: %w", dir, err)
-	}
-	ctx, cancel := context.WithTimeout(context.Background(), lockPatience)
-	defer cancel()
-	lock := flock.New(filepath.Join(private, "lock"))
-	if _, err := lock.TryLockContext(ctx, lockPatience/50); errors.Is(err, context.DeadlineExceeded) {
-		return nil, fmt.Errorf("%s is %w; stop that, or use another --dir", dir, ErrInUse)
-	} else if err != nil {
+	lock, err := lockFolder(dir)
+	if err != nil {
 		return nil, err
 	}
 	return &Folder{dir: dir, key: key, lock: lock}, nil
 }
-
-// Close releases the folder.
-func (f *Folder) Close() error { return f.lock.Close() }
 
 // Settings reads the config, and completes its Node with the key and the inbox's path.
 func (f *Folder) Settings() (Settings, error) {
@@ -115,6 +103,9 @@ func (f *Folder) Settings() (Settings, error) {
 	if err != nil {
 		return Settings{}, err
 	}
+	f.comparing.Lock()
+	defer f.comparing.Unlock()
+	f.first = cmp.Or(f.first, &doc.raw)
 	doc.settings.Node.Key, doc.settings.Node.InboxPath = f.key, filepath.Join(f.dir, inboxFile)
 	return doc.settings, nil
 }

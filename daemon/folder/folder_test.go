@@ -2,6 +2,7 @@ package folder
 
 import (
 	"errors"
+	"fmt"
 	"os"
 	"path/filepath"
 	"reflect"
@@ -89,7 +90,7 @@ func TestAFolderHasOneUser(t *testing.T) {
 	dir := withConfig(t, "")
 	first, err := Open(dir)
 	check(t, err)
-	if _, err := Open(dir); !errors.Is(err, ErrInUse) {
+	if _, err := Open(dir); !errors.Is(err, ErrInUse) || !strings.Contains(err.Error(), fmt.Sprint("pid ", os.Getpid())) {
 		t.Errorf("the second user: %v", err)
 	}
 	check(t, first.Close())
@@ -121,6 +122,60 @@ func TestFaultsAreNamedWithTheirLine(t *testing.T) {
 	} {
 		_, _, err := Read(withConfig(t, text))
 		wantError(t, err, append(want, ConfigFile)...)
+	}
+}
+
+func TestABadCharacterIsNamedAsItself(t *testing.T) {
+	for text, want := range map[string]string{
+		"\nscheme = “random”":  "line 2: column 10 has the character U+201C '“' (left double quotation mark)",
+		"trees\u00a0= 2":       "U+00A0 (no-break space)",
+		"trees = 2\u200b":      "U+200B (zero width space)",
+		"trees = \u200b2":      "U+200B (zero width space)",
+		"trees ＝ 2":            "U+FF1D",
+		"# é\n\ufefftrees = 2": "U+FEFF",
+		"listen = ['é'，'b']":   "column 14 has the character U+FF0C",
+		"[metrics\u200e]":      "U+200E",
+		"# caf\xe9 au lait":    "0xe9",
+		"scheme = \"caf\xe9\"": "0xe9",
+		"trees = 2\x1b":        "U+001B",
+	} {
+		_, _, err := Read(withConfig(t, text))
+		wantError(t, err, want)
+	}
+}
+
+func TestADamagedFileIsNamedWithARemedyAndLeftAlone(t *testing.T) {
+	for _, name := range []string{KeyFile, ConfigFile} {
+		dir := t.TempDir()
+		check(t, Create(dir, ownKey, Settings{}))
+		path := filepath.Join(dir, name)
+		good, err := os.ReadFile(path)
+		check(t, err)
+		for _, content := range []string{"", string(good[:len(good)-2]), keyFamily, strings.Repeat("\x00", len(good)), "\x8b\x1b[2J\n\x00\xff"} {
+			check(t, os.WriteFile(path, []byte(content), 0o600))
+			_, _, err := Read(dir)
+			wantError(t, err, path, "backup")
+			wantError(t, Create(dir, daemon.NewKey(), Settings{}), dir)
+			if after, _ := os.ReadFile(path); string(after) != content || strings.ContainsAny(fmt.Sprint(err), "\n\x1b") {
+				t.Errorf("%s was changed, or the error is no plain line: %q", name, err)
+			}
+		}
+	}
+}
+
+func TestChangesThatNeedARestartAreListed(t *testing.T) {
+	home, _ := openConfig(t, "trees = 2")
+	_, err := home.Settings()
+	check(t, err)
+	for text, want := range map[string]string{
+		"trees = 2\nlisten = []\nannounce = ['/ip4/192.0.2.1/tcp/1']\n" + renderFriend(daemon.Friend{Name: "bob", ID: bob}): "",
+		"listen = ['/ip4/127.0.0.1/tcp/1']\nmetrics.listen = '127.0.0.1:2'":                                                 "listen trees metrics.listen",
+	} {
+		check(t, os.WriteFile(filepath.Join(home.Dir(), ConfigFile), []byte(text), 0o600))
+		_, err := home.Settings()
+		if got := strings.Join(home.NeedsRestart(), " "); got != want || err != nil {
+			t.Errorf("%q: %q, %v", text, got, err)
+		}
 	}
 }
 

@@ -9,8 +9,11 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/multiformats/go-multiaddr"
+
 	"github.com/hedgerow-net/hedgerow/daemon"
 	"github.com/hedgerow-net/hedgerow/internal/atomicfile"
+	"github.com/hedgerow-net/hedgerow/overlay"
 )
 
 // AddFriend writes a friend to the config, and returns it as written. One
@@ -18,6 +21,9 @@ import (
 // replace the old ones.
 func (f *Folder) AddFriend(friend daemon.Friend) (daemon.Friend, error) {
 	friend.ID = canonicalID(friend.ID)
+	if err := checkDialable(friend.Addresses); err != nil {
+		return friend, err
+	}
 	err := f.edit(func(doc *document) ([]byte, error) {
 		known := doc.settings.Node.Friends
 		at := slices.IndexFunc(known, func(k daemon.Friend) bool { return k.ID == friend.ID })
@@ -34,6 +40,19 @@ func (f *Folder) AddFriend(friend daemon.Friend) (daemon.Friend, error) {
 		return doc.withFriendReplaced(at, renderFriend(friend)), nil
 	})
 	return friend, err
+}
+
+// checkDialable is for new addresses only: a config that opened once must still open.
+func checkDialable(texts []string) error {
+	for _, text := range texts {
+		// What is no multiaddr at all is left to the config's own check.
+		if address, err := multiaddr.NewMultiaddr(text); err == nil {
+			if err := overlay.CheckDialable(address); err != nil {
+				return fmt.Errorf("%q cannot be dialed: %w", text, err)
+			}
+		}
+	}
+	return nil
 }
 
 // freeName does not draw on the peer ID, because names appear in logs.

@@ -97,7 +97,7 @@ func TestTheIDLine(t *testing.T) {
 	self, err := Introduction(ownKey, Settings{Node: daemon.Config{Listen: []string{"/ip4/0.0.0.0/tcp/7", "/dns/example.org/tcp/8"}}})
 	check(t, err)
 	line := FormatFriend(self)
-	if strings.Contains(line, "0.0.0.0") || !strings.Contains(line, "example.org") || !slices.Contains(self.Addresses, "/ip4/127.0.0.1/tcp/7") {
+	if strings.Contains(line, "0.0.0.0") || !strings.Contains(line, "example.org") || strings.Contains(line, "127.0.0.1") {
 		t.Error(line)
 	}
 	if got, err := ParseFriend(" " + line + "\r\n"); err != nil || !reflect.DeepEqual(got, self) {
@@ -108,6 +108,44 @@ func TestTheIDLine(t *testing.T) {
 	} {
 		_, err := ParseFriend(line)
 		wantError(t, err, cause)
+	}
+}
+
+func TestLoopbackIsGivenWhenThereIsNothingElse(t *testing.T) {
+	listen := []string{"/ip4/127.0.0.1/tcp/7"}
+	if self, err := Introduction(ownKey, Settings{Node: daemon.Config{Listen: listen}}); err != nil || !slices.Equal(self.Addresses, listen) {
+		t.Errorf("%v, %v", self, err)
+	}
+}
+
+func TestALineSurvivesPasting(t *testing.T) {
+	want := daemon.Friend{ID: bob, Addresses: []string{"/ip4/192.0.2.1/tcp/7400", "/ip6/2001:db8::7/tcp/7400", "/dns/bob.example.org/tcp/7400"}}
+	line := FormatFriend(want)
+	pasted := []string{
+		`"` + line + `"`, "“" + line + "”.", "`" + line + "`", "<" + line + ">", line + ".", "\u200e" + line + "\u200b\u00a0",
+		bob + " 192.0.2.1:7400, [2001:db8::7]:7400 <bob.example.org:7400>.",
+	}
+	for at := range line {
+		pasted = append(pasted, line[:at]+"\r\n"+line[at:], "> "+line[:at]+"\n> "+line[at:]+".", line[:at]+" "+line[at:], line[:at]+"\u00ad"+line[at:])
+	}
+	for _, text := range pasted {
+		if got, err := ParseFriend(text); err != nil || !reflect.DeepEqual(got, want) {
+			t.Errorf("%q: %v, %v", text, got, err)
+		}
+	}
+}
+
+func TestWhatCannotBeDialedIsRefusedButStillOpens(t *testing.T) {
+	for address, cause := range map[string]string{
+		"/ip4/0.0.0.0/tcp/1": "only for listening", "/ip6/::/tcp/1": "only for listening", "/ip4/192.0.2.1/tcp/0": "port 0",
+		"/ip6/fe80::1/tcp/1": "ip6zone", "/ip4/224.0.0.1/tcp/1": "many machines", "/ip4/255.255.255.255/tcp/1": "many machines",
+		"/dns/example.org:1/tcp/1": "host name", "/dns/example..org/tcp/1": "host name",
+	} {
+		home, _ := openConfig(t, renderFriend(daemon.Friend{Name: "bob", ID: bob, Addresses: []string{address}}))
+		_, err := home.AddFriend(daemon.Friend{ID: carol, Addresses: []string{address}})
+		wantError(t, err, address, cause)
+		_, err = home.AddFriend(daemon.Friend{ID: carol, Addresses: []string{"/ip6zone/eth0/ip6/fe80::1/tcp/1", "/dns4/n_1.example.org./tcp/1"}})
+		check(t, err)
 	}
 }
 

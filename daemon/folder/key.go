@@ -22,7 +22,7 @@ func formatKey(key daemon.Key) []byte { return fmt.Appendf(nil, "%s %x\n", keyLa
 // parseKey never quotes the file, which is secret.
 func parseKey(data []byte) (daemon.Key, error) {
 	fields := strings.Fields(strings.TrimPrefix(string(data), byteOrderMark))
-	if len(fields) > 0 && fields[0] != keyLabel && strings.HasPrefix(fields[0], keyFamily) {
+	if len(fields) > 1 && fields[0] != keyLabel && strings.HasPrefix(fields[0], keyFamily) {
 		return daemon.Key{}, errors.New("the key is of a newer version than this program reads; upgrade hedgerow")
 	}
 	if len(fields) == 2 && fields[0] == keyLabel {
