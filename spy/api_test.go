@@ -51,8 +51,8 @@ func TestAccess(t *testing.T) {
 				}
 			}
 			expect(true, http.MethodGet, "/", "/healthz")
-			expect(c.read, http.MethodGet, "/metrics", api+"status", api+"knowledge", api+"explain", api+"export/dot", api+"picture", truthPath)
-			expect(c.write, http.MethodPost, api+"batches", api+"sync", api+"wait-probed", api+"discard-traffic")
+			expect(c.read, http.MethodGet, "/metrics", api+"status", api+"knowledge", api+"explain", api+"export/dot", api+"picture", api+"memory", api+"rounds/1", truthPath)
+			expect(c.write, http.MethodPost, api+"batches", api+"sync", api+"wait-probed", api+"discard-traffic", api+"end-round")
 		})
 	}
 }

@@ -3,10 +3,13 @@ package store
 import (
 	"database/sql"
 	"errors"
+	"fmt"
 	"os"
 	"path/filepath"
+	"runtime"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/hedgerow-net/hedgerow/embed"
 	"github.com/hedgerow-net/hedgerow/routing"
@@ -112,13 +115,68 @@ func TestWrongFilesAreRefusedUntouched(t *testing.T) {
 }
 
 func TestOneWriterAtATime(t *testing.T) {
-	path := filepath.Join(t.TempDir(), "run.db")
-	first := open(t, path)
-	if _, err := Open(path); err == nil || !strings.Contains(err.Error(), "another analyzer") {
-		t.Errorf("got %v", err)
+	dir := t.TempDir()
+	path := filepath.Join(dir, "run.db")
+	if err := errors.Join(os.Symlink("run.db", dir+"/latest.db"), os.Symlink(".", dir+"/here")); err != nil {
+		t.Fatal(err)
+	}
+	first := open(t, dir+"/latest.db")
+	if info, err := os.Stat(path); err != nil || info.Mode().Perm() != 0o600 {
+		t.Errorf("made through a link, the file is %v, %v", info, err)
+	}
+	names := []string{path, dir + "/latest.db", dir + "/here/run.db"}
+	if runtime.GOOS == "linux" && os.Link(path, dir+"/hard.db") == nil {
+		names = append(names, dir+"/hard.db")
+	}
+	for _, name := range names {
+		if _, err := Open(name); !errors.Is(err, errInUse) {
+			t.Errorf("%s: got %v", name, err)
+		}
 	}
 	_ = first.Close()
 	open(t, path)
+}
+
+func TestSightingsAreFoundAndPrunedByTime(t *testing.T) {
+	s, b := open(t, ""), batchOf(1, 100)
+	second := wire.Time(0).Add(time.Second)
+	b.Targets = append(b.Targets, wire.Target{Tree: 1, Bytes: b.Targets[0].Bytes})
+	for i := range b.Sightings {
+		b.Sightings[i].Seq, b.Sightings[i].Time = int64(1+i*i), wire.Time(i)*second
+	}
+	b.Sightings[0].Target = 1
+	if _, err := s.Add(t.Context(), b, &Span{}); err != nil {
+		t.Fatal(err)
+	}
+	for from := range wire.Time(100) {
+		var found wire.Time
+		err := s.Read(t.Context(), func(db Snapshot) error {
+			return db.Sightings(1, 0, from*second, (from+9)*second, func(Sighting) { found++ })
+		})
+		if err != nil || found != min(10, 100-from) {
+			t.Errorf("from %d: found %d, %v", from, found, err)
+		}
+	}
+	pruned, err := s.Prune(t.Context(), 70*second)
+	if left := queryText(t, s, `SELECT count(*) || ' ' || (SELECT count(*) FROM targets) FROM packets`); err != nil || pruned != 70 || left != "30 1" {
+		t.Errorf("pruned %d and left %s, %v", pruned, left, err)
+	}
+}
+
+func TestMigrationFindsDroppedViews(t *testing.T) {
+	path := filepath.Join(t.TempDir(), "run.db")
+	old, err := openFile(path, "")
+	if err != nil {
+		t.Fatal(err)
+	}
+	first, _ := schema.ReadFile("schema/1.sql")
+	exec(t, old, fmt.Sprintf(`%s PRAGMA application_id = %d; PRAGMA user_version = 1;
+		INSERT INTO views VALUES (1, 0, 1, 10e6, NULL, NULL, '[]'), (1, 0, 4, 90e6, NULL, NULL, '[]'), (1, 0, 5, 95e6, NULL, NULL, '[]');
+		INSERT INTO sightings VALUES (1, 3, 50e6, x'00', 1, NULL, NULL)`, first, applicationID))
+	_ = old.Close()
+	if got := queryText(t, open(t, path), `SELECT group_concat(since / 1000000 ORDER BY seq) FROM views`); got != "10,48,95" {
+		t.Errorf("the views before these held until %s", got)
+	}
 }
 
 func TestNoTemporaryFolderIsNeeded(t *testing.T) {

@@ -1,0 +1,5 @@
+//go:build !integration
+
+package spy
+
+const historySeeds = 12
