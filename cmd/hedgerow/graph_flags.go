@@ -19,7 +19,7 @@ type graphFlags struct {
 // names the one that does, so the help of a busy command lists only two.
 func addGraphFlags(cmd *cobra.Command) *graphFlags {
 	f := addAllGraphFlags(cmd)
-	for _, name := range []string{"member", "encoding", "skip-lines", "ids", "delimiter", "columns", "header", "comments"} {
+	for _, name := range []string{"member", "encoding", "skip-lines", "ids", "delimiter", "columns", "header", "comments", "lists", "missing"} {
 		cmd.Flags().Lookup(name).Hidden = true
 	}
 	cmd.Flags().Lookup("format").Usage = "read graphs as this `format`; 'hedgerow graph info --help' has the formats and more such flags"
@@ -34,10 +34,12 @@ func addAllGraphFlags(cmd *cobra.Command) *graphFlags {
 	flags.StringVar(&f.options.Encoding, "encoding", "", "read text in this `encoding`, such as windows-1251 or shift_jis")
 	flags.IntVar(&f.options.SkipLines, "skip-lines", 0, "ignore the first `N` lines")
 	flags.BoolVar(&f.options.IDs, "ids", false, "name nodes by their ids, even if they have labels")
-	flags.StringVar(&f.options.Delimiter, "delimiter", "", "edge lists: the `character` between columns, or tab or space")
-	flags.StringVar(&f.options.Columns, "columns", "", "edge lists: the columns `A,B` of a link's ends, by number or heading")
+	flags.StringVar(&f.options.Delimiter, "delimiter", "", "edge lists: the `signs` between columns, or tab or space")
+	flags.StringVar(&f.options.Columns, "columns", "", "edge lists: the columns `A,B` of a link's ends, by number or heading; A,B,C... for a person and several friends")
 	flags.StringVar(&f.options.Header, "header", "", "edge lists: whether the first row is a header, `yes|no`")
 	flags.StringVar(&f.options.Comments, "comments", "", "edge lists: the `characters` that start a comment line, or none (default: # and %)")
+	flags.StringVar(&f.options.Lists, "lists", "", "edge lists: the `sign` between the friends in one cell, or space or none (default: by content)")
+	flags.StringVar(&f.options.Missing, "missing", "", "edge lists: the `words` for an empty cell, such as NA,-99, or none (default: NA, NULL and the like)")
 	return f
 }
 
@@ -55,6 +57,9 @@ func (f *graphFlags) read(cmd *cobra.Command, path string) (*graph.Graph, graph.
 	})
 	if err != nil {
 		return nil, graph.Report{}, err
+	}
+	if report.Columns != "" {
+		fmt.Fprintf(cmd.ErrOrStderr(), "%s: %s\n", printable(path), report.Columns)
 	}
 	for _, note := range report.Notes {
 		fmt.Fprintf(cmd.ErrOrStderr(), "note: %s: %s\n", printable(path), note)

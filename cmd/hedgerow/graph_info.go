@@ -32,7 +32,7 @@ func newGraphInfoCommand() *cobra.Command {
 largest component, which is what testnets and studies run on.
 
 GRAPH is an edge list (SNAP, KONECT, CSV, TSV), Matrix Market, METIS, GML,
-GraphML, GEXF, Pajek, DOT or node-link JSON. It may be inside gzip, bzip2, zip or
+GraphML, GEXF, Pajek, LGL, DOT or JSON. It may be inside gzip, bzip2, zip or
 tar, and - is standard input. Every command that takes a graph has these flags.`,
 		Example: "  hedgerow graph info brightkite.txt.gz\n  hedgerow graph info signatures.csv --columns signer,signee --mutual",
 		Args:    oneGraph,

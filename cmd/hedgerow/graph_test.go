@@ -60,7 +60,7 @@ func TestGraphCommandsNameTheRemedy(t *testing.T) {
 	for args, want := range map[string]string{
 		"info":                     "give one graph file",
 		"info - --header maybe":    "yes or no",
-		"info - --delimiter ::":    "--delimiter",
+		"info - --delimiter comma": "--delimiter",
 		"sample -":                 "give --nodes",
 		"sample - --nodes 9":       "change --nodes",
 		"generate --json":          "give --out",

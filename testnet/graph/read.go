@@ -30,14 +30,19 @@ type ReadOptions struct {
 	// IDs names nodes by their ids even if each has a label of its own.
 	IDs bool
 
-	// Delimiter separates an edge list's columns: a character, "tab" or "space".
+	// Delimiter separates an edge list's columns: signs such as ";", "tab" or "space".
 	Delimiter string
 	// Columns gives a link's two ends, by number or heading: "2,3" or "from,to".
+	// Further columns hold more friends of the first, as in a survey.
 	Columns string
 	// Header is "yes" or "no": whether the first row heads the columns.
 	Header string
 	// Comments holds the characters that start a comment line, or is "none".
 	Comments string
+	// Lists separates the friends within one cell: a sign such as ";", "space" or "none".
+	Lists string
+	// Missing holds the words that stand for an empty cell, as in "NA,-99", or is "none".
+	Missing string
 }
 
 // Report says how a file was read.
@@ -47,6 +52,8 @@ type Report struct {
 	// Containers lists compression and archives, outermost first.
 	Containers []string `json:"containers,omitempty"`
 	Member     string   `json:"member,omitempty"`
+	// Columns tells which columns of a table were taken, with a link as an example. Show it to the user.
+	Columns string `json:"columns,omitempty"`
 	// Records counts the links as the file gives them. Each is kept or dropped.
 	Records int     `json:"records"`
 	Dropped Dropped `json:"dropped"`
@@ -107,7 +114,7 @@ func parse(file unpack.File, name string, options ReadOptions) (*Graph, Report, 
 	}
 	parsed, err := format.Parse(text.Content, format.Options{
 		Format: options.Format, Delimiter: options.Delimiter, Columns: options.Columns, Header: options.Header,
-		Comments: options.Comments, SkipLines: options.SkipLines, IDs: options.IDs,
+		Comments: options.Comments, Lists: options.Lists, Missing: options.Missing, SkipLines: options.SkipLines, IDs: options.IDs,
 		FileName: strings.TrimSuffix(strings.TrimSuffix(cmp.Or(file.Member, name), ".gz"), ".bz2"),
 	})
 	if err != nil && text.GuessedAt > 0 {
@@ -116,7 +123,7 @@ func parse(file unpack.File, name string, options ReadOptions) (*Graph, Report, 
 	if err != nil {
 		return nil, Report{}, err
 	}
-	report := Report{Format: parsed.Format, Encoding: text.Encoding, Containers: file.Layers, Member: file.Member, Notes: parsed.Notes}
+	report := Report{Format: parsed.Format, Encoding: text.Encoding, Containers: file.Layers, Member: file.Member, Columns: parsed.Columns, Notes: parsed.Notes}
 	if text.GuessedAt > 0 {
 		report.Notes = append(report.Notes, fmt.Sprintf("line %d is not UTF-8, so the code page %s was assumed; if names look wrong, give --encoding", text.GuessedAt, text.Encoding))
 	}

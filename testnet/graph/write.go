@@ -6,6 +6,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/hedgerow-net/hedgerow/internal/spreadsheet"
 )
 
 // Write writes the links so that Read gives them back: as bare pairs if all
@@ -24,7 +26,8 @@ func (g *Graph) Write(w io.Writer) error {
 	return g.writeLinks(w, "", " ")
 }
 
-// WriteCSV writes the links under the header "source,target".
+// WriteCSV writes the links under the header "source,target". A name that a
+// spreadsheet would run as a formula gets an apostrophe, which Read removes.
 func (g *Graph) WriteCSV(w io.Writer) error { return g.writeLinks(w, "source,target\n", ",") }
 
 func isText(name string) bool { return strings.Trim(name, "0123456789") != "" }
@@ -34,13 +37,17 @@ func (g *Graph) writeLinks(w io.Writer, header, delimiter string) error {
 	fields := slices.Clone(g.names)
 	for n, name := range fields {
 		if isText(name) {
-			fields[n] = `"` + strings.ReplaceAll(name, `"`, `""`) + `"`
+			fields[n] = `"` + strings.ReplaceAll(spreadsheet.Text(name), `"`, `""`) + `"`
 		}
 	}
 	// A bufio.Writer keeps its first error for Flush.
 	out := bufio.NewWriter(w)
 	_, _ = out.WriteString(header)
 	for a, b := range g.AllLinks() {
+		// A separator in the first column shows that the second holds no lists.
+		if strings.ContainsAny(g.names[b], ",;|") && !strings.ContainsAny(g.names[a], ",;|") {
+			a, b = b, a
+		}
 		_, _ = out.WriteString(fields[a] + delimiter + fields[b] + "\n")
 	}
 	return out.Flush()

@@ -1,5 +1,11 @@
 package format
 
+import (
+	"cmp"
+	"maps"
+	"slices"
+)
+
 // declarations collects a graph whose nodes have ids and perhaps labels, and
 // whose links may come before the nodes that they join.
 type declarations struct {
@@ -8,6 +14,7 @@ type declarations struct {
 	labels []string
 	// undeclared holds the place of the first link to each id that no node has yet.
 	undeclared map[int32]int
+	repeated   bool
 }
 
 func newDeclarations(d *document) *declarations {
@@ -29,7 +36,10 @@ func (g *declarations) addNode(at int, id, label string) (int32, error) {
 	}
 	node := g.mention(at, id)
 	if _, first := g.undeclared[node]; !first {
-		return 0, g.errorAt(at, "two nodes have the id %s", quote(id))
+		if !g.repeated {
+			g.note("the id %s is declared more than once; each id is one node", quote(id))
+		}
+		g.repeated, label = true, cmp.Or(g.labels[node], label)
 	}
 	delete(g.undeclared, node)
 	g.labels[node] = label
@@ -44,12 +54,24 @@ func (g *declarations) addLink(at int, source, target string, undirected bool) e
 	return nil
 }
 
-// close names the nodes. A file that declares none is taken at its links' word.
+// close names the nodes. An id that only links have is a node too, unless no
+// link leads to a declared one: then the two count in different ways.
 func (g *declarations) close() error {
-	if len(g.undeclared) < len(g.ids.names) {
-		for node, id := range g.ids.names {
-			if at, missing := g.undeclared[int32(node)]; missing {
-				return g.errorAt(at, "a link leads to %s, and no node has that id", quote(id))
+	if len(g.undeclared) > 0 && len(g.undeclared) < len(g.ids.names) {
+		first := slices.Min(slices.Collect(maps.Keys(g.undeclared)))
+		id, labelled := quote(g.ids.names[first]), slices.ContainsFunc(g.labels, func(label string) bool { return label != "" })
+		declared := func(link Link) bool {
+			_, a := g.undeclared[link[0]]
+			_, b := g.undeclared[link[1]]
+			return !a || !b
+		}
+		if !slices.ContainsFunc(g.parsed.Edges, declared) && !slices.ContainsFunc(g.parsed.Arcs, declared) {
+			return g.errorAt(g.undeclared[first], "a link leads to %s, and no link to any declared node; give the links the nodes' ids", id)
+		}
+		g.note("links lead to ids that no node declares, such as %s (%d in all); they were added as nodes", id, len(g.undeclared))
+		for node := range g.undeclared {
+			if labelled {
+				g.labels[node] = g.ids.names[node]
 			}
 		}
 	}

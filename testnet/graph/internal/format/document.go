@@ -85,6 +85,27 @@ func (d *document) link(a, b int32, undirected bool) {
 	}
 }
 
+// renumber gives each link's ends their new numbers.
+func (d *document) renumber(nodes []int32) {
+	for _, links := range [][]Link{d.parsed.Arcs, d.parsed.Edges} {
+		for i, link := range links {
+			links[i] = Link{nodes[link[0]], nodes[link[1]]}
+		}
+	}
+}
+
+// checkLineLengths spares a line that is no row of a table the attempts to split it.
+func (d *document) checkLineLengths() error {
+	for at := d.start; at+maxLine < len(d.text); {
+		end := strings.LastIndexByte(d.text[at:at+maxLine+1], '\n')
+		if end < 0 {
+			return d.errorAt(at, "the line is longer than the limit of %d MiB for a table; give each link a line of its own, or name the --format", maxLine>>20)
+		}
+		at += end + 1
+	}
+	return nil
+}
+
 // numberNodes makes the nodes "1" to count, for formats that declare a count.
 func (d *document) numberNodes(at, count int) error {
 	// A count alone must not cost gigabytes.

@@ -8,97 +8,308 @@ import (
 	"strings"
 )
 
-// pattern is how many rows, or values, make a likeness more than chance.
-const pattern = 5
+// The ends of a link are the two columns that draw on the same names. Where the
+// values leave a choice, as in a star or a bipartite list, the header's words
+// settle it, and failing those the first two columns are the ends.
+const (
+	// alike is the score from which two columns draw on the same names.
+	alike = 0.15
+	// clearly is the factor between two scores that are no tie.
+	clearly = 3
+	// pattern is how many rows make a likeness more than chance.
+	pattern = 5
+)
 
-// checkColumns refuses tables whose first two columns, which nothing names, are
-// unlikely to be the ends of links.
-func (t *table) checkColumns(s sample) error {
-	a, b := t.columns[0], t.columns[1]
-	remedy := fmt.Sprintf("give the columns of a link's ends, such as --columns %d,%d", a+1, b+1)
-	apart := !s.overlap(a, b)
-	switch first := s[0]; {
-	case s.isMatrix(t.width, t.heading != nil):
-		return fmt.Errorf("%w, or else %s", errMatrix, remedy)
-	case len(t.heading) > 1 && heading(t.heading[0]) == "id" && slices.Contains([]string{"label", "name"}, heading(t.heading[1])):
-		return errors.New("this looks like a table of nodes; use the table of links, or else " + remedy)
-	case len(t.heading) > b && slices.ContainsFunc(t.heading[a:b+1], func(field string) bool { return measureNoun.MatchString(heading(field)) }):
-		return fmt.Errorf("the headings %s and %s are not those of two nodes; %s", quote(t.heading[a]), quote(t.heading[b]), remedy)
-	case strings.IndexAny(first.field(a), "([") == 0 && !strings.ContainsAny(first.field(a), ")]"):
-		return t.errorAt(first.at, "%s has brackets around or within its names; remove them, or quote the names", t.quoteLine(first.at))
-	case t.width <= b+1:
-	case len(s) >= pattern && s.numbersRows(a):
-		return fmt.Errorf("column %d seems to number the rows; %s or --columns %d,%d", a+1, remedy, a+2, b+2)
-	case apart && s.mostly(func(r row) bool {
-		return isNumber(r.field(b+1)) == isNumber(r.field(a)) && isNumber(r.field(b)) != isNumber(r.field(a))
-	}),
-		!t.numeric && apart && s.overlap(a, b+1):
-		return fmt.Errorf("column %d is unlike column %d, and column %d is like it; %s or --columns %[2]d,%[3]d", b+1, a+1, b+2, remedy)
-	case !t.numeric && apart && s.overlap(b, b+1), t.numeric && s.isTime(a):
-		return fmt.Errorf("columns %d and %d share names, and column %d is unlike them; %s or --columns %[1]d,%[2]d", b+1, b+2, a+1, remedy)
-	case s.numbersRows(a):
-		t.note("column %d was read as one end of the links; if it numbers the rows, give --columns %d,%d", a+1, a+2, b+2)
+// verdict is a choice of columns.
+type verdict struct {
+	ends pair
+	// rival is the next best choice, if there is doubt.
+	rival pair
+	// open is set if the doubt is too great to go on.
+	open bool
+}
+
+func (p pair) flag() string { return columnsFlag(p[:]) }
+
+func columnsFlag(columns []int) string {
+	var numbers []string
+	for _, c := range columns {
+		numbers = append(numbers, strconv.Itoa(c+1))
 	}
-	if a > 0 && t.heading == nil && apart {
-		t.note("column %d is empty, so the links were read from columns %d and %d, which share no name", a, a+1, b+1)
+	return "--columns " + strings.Join(numbers, ",")
+}
+
+// first returns the first two columns, past any margin, index and leading dates.
+func (p *profile) first(heading []string) pair {
+	first := pair{0, 1}
+	for first[1]+1 < len(p.columns) {
+		a := first[0]
+		index := a == 0 && len(heading) > 2 && heading[0] == "" || p.top.loops(first) == len(p.top) && p.top.countsRows(a)
+		if !index && !p.are(blank, a) && (!p.are(measures, a) || p.are(measures, a+1) && p.common(first) > 0 && a+3 == len(p.columns)) {
+			break
+		}
+		first = pair{a + 1, a + 2}
+	}
+	return first
+}
+
+// best returns the leftmost pair from a column on that ties with the highest score.
+func (p *profile) best(from int, except pair) (best pair, score float64) {
+	for b := from + 1; b < len(p.columns); b++ {
+		for a := from; a < b; a++ {
+			c := pair{a, b}
+			lead := 1.0
+			if !c.meets(best) && score >= alike && p.top.avoidsLoops(best) {
+				lead = clearly // what follows two ends may be their classes, or two times
+			}
+			if s := p.score(c); s > lead*score && !c.equals(except) {
+				best, score = c, s
+			}
+		}
+	}
+	return best, score
+}
+
+// judge chooses the ends. headed holds the pairs that the header's words suggest.
+func (p *profile) judge(heading []string, headed []pair) verdict {
+	first := p.first(heading)
+	named := slices.DeleteFunc(slices.Clone(headed), func(c pair) bool {
+		return max(c[0], c[1]) >= len(p.columns) || len(p.columns) > 3 && p.are(measures, c[:]...) && isSpan(heading, c) && !p.mayOnlyBe(c)
+	})
+	if len(named) == 0 {
+		v := p.judgeByValues(first)
+		if len(headed) > 0 && p.common(v.ends) == 0 && max(headed[0][0], headed[0][1]) < len(p.columns) {
+			v.rival = headed[0]
+		}
+		return v
+	}
+	ends := named[0]
+	for _, c := range named[1:] {
+		if p.score(c) > max(alike, clearly*p.score(ends)) && !c.meets(ends) || isSpan(heading, ends) && c[0] < ends[0] && p.score(c) >= p.score(ends)/clearly {
+			ends = c
+		}
+	}
+	rival, score := p.best(first[0], ends)
+	switch {
+	case score < alike || rival.meets(ends) || ends.equals(first):
+	case isSpan(heading, ends) && rival == first && p.top.avoidsLoops(first):
+		return verdict{ends: first, rival: ends}
+	case score > clearly*p.score(ends) && p.top.chanceLoops(rival) >= 1 && !p.mayBeChance(ends, rival) && !p.top.countsRows(rival[0]):
+		if p.names(rival) > p.names(ends) {
+			return verdict{ends: rival, rival: ends}
+		}
+		return verdict{ends: ends, rival: rival}
+	}
+	return verdict{ends: ends}
+}
+
+// mayOnlyBe reports whether no two other columns could hold names.
+func (p *profile) mayOnlyBe(c pair) bool {
+	others, most := 0, 0
+	for i := range p.columns {
+		if !c.has(i) && (p.are(words, i) || p.are(integers, i) && (i > 0 || !p.top.countsRows(i))) {
+			others, most = others+1, max(most, p.distinct(i))
+		}
+	}
+	return others < 2 || most < 3
+}
+
+func (p *profile) judgeByValues(first pair) verdict {
+	a, b := first[0], first[1]
+	rival, score := p.best(a, first)
+	own := p.score(first)
+	numbered := len(p.top) >= pattern && p.top.countsRows(a) && !p.top.isPath(first)
+	// A first column that only rises may be a time, and meet the names by chance.
+	rising := len(p.top) >= pattern && p.top.rises(a) && !p.top.isPath(first)
+	if other, s := p.best(b, first); rising && s >= alike && (numbered || p.top.avoidsLoops(other)) {
+		rival, score = other, s
+	}
+	timed := rising && rival.has(b) && !rival.has(a) && p.top.loops(rival) == 0 && score >= alike
+	keep, doubt := verdict{ends: first}, verdict{ends: first, rival: rival}
+	switch {
+	case score < alike && (own == 0 || own < alike && p.are(integers, a, b) && len(p.top) >= pattern):
+		if score > 0 && p.are(words, rival[:]...) && rival.meets(first) {
+			return verdict{first, rival, true}
+		}
+		return p.judgeUnshared(first, numbered)
+	case timed && !numbered && score <= own && p.top.loops(first) > 0:
+		return doubt
+	case score < alike, score <= own && (!numbered || rival.has(a)):
+		return keep
+	case p.mayBeChance(first, rival):
+		doubt.open = numbered && rival.has(b) && !rival.has(a)
+		return doubt
+	case score > clearly*own:
+		if p.are(integers, a, b, rival[1]) && !numbered && !p.top.isTime(a) && p.top.chanceLoops(rival) < pattern {
+			return verdict{ends: rival, rival: first}
+		}
+		return verdict{ends: rival}
+	case numbered && !rival.has(a):
+		return verdict{ends: rival, rival: first, open: score <= own}
+	case !p.top.avoidsLoops(first) && p.top.loops(first) >= 3 && p.top.loops(rival) == 0:
+		return verdict{ends: rival, rival: first}
+	case rival.meets(first) && p.top.avoidsLoops(rival):
+		return doubt
+	}
+	return keep
+}
+
+// mayBeChance reports whether the rival's shared values are as well explained by
+// weights or attributes that follow a link in the first two columns.
+func (p *profile) mayBeChance(first, rival pair) bool {
+	a, b := first[0], first[1]
+	switch {
+	case p.are(words, rival[:]...) && rival.meets(first):
+		return false
+	case !rival.meets(first) && p.are(words, a, b) && (!p.isKey(a) || p.are(integers, rival[0])) && p.names(first) > p.names(rival):
+		return true // people and their clubs, then two towns or years
+	case p.top.isTime(a) && !rival.has(a):
+		return false
+	case !p.top.avoidsLoops(rival), p.top.isTime(rival[0]) && p.top.isTime(rival[1]) && !rival.meets(first),
+		rival[1] > b && p.top.countsRows(rival[1]) && p.are(integers, a, b),
+		!rival.meets(first) && p.names(rival) <= pattern:
+		return true
+	case !p.are(integers, a, b) || p.are(words, rival[0]):
+		return rival.meets(first) && p.are(words, a) && (p.isKey(b) || p.distinct(a) > p.names(rival))
+	}
+	return len(p.top) < pattern ||
+		rival.has(b) && p.isKey(b) || rival.has(a) && p.isKey(a) || // a star or a tree
+		rival.has(a) && clearly*p.distinct(b) >= min(p.distinct(a), p.distinct(rival[1]))
+}
+
+// judgeUnshared takes the first two columns, which share no name, for a star or a
+// bipartite list, unless another pair is more like one.
+func (p *profile) judgeUnshared(first pair, numbered bool) verdict {
+	a, b := first[0], first[1]
+	leading := numbered || p.top.isTime(a) && !p.top.isTime(b)
+	var rival pair
+	most := 0
+	for j := b + 1; j < len(p.columns); j++ {
+		for i := a; i < j; i++ {
+			c := pair{i, j}
+			same := p.are(words, i, j) || p.are(integers, i, j) && !p.top.isTime(j)
+			// Among equals, neighbors are the likelier.
+			if same && (i > a || !leading) && (p.names(c) > most || p.names(c) > most/2 && i > rival[0] && j == rival[1]) {
+				rival, most = c, p.names(c)
+			}
+		}
+	}
+	unlike := !p.are(p.columns[a].kind, b)
+	if most == 0 || !unlike && !leading && 2*most < p.names(first) {
+		return verdict{ends: first}
+	}
+	return verdict{first, rival, p.are(measures, b) || unlike && (leading || rival == pair{a, b + 1})}
+}
+
+// holdingNames returns two columns that share names, and each further one that has
+// those names and yet none of its own row's, as a weight now and then would.
+func (p *profile) holdingNames(base pair, heading []string) []int {
+	stem := func(column int) string { return strings.TrimRight(row{fields: heading}.field(column), "0123456789") }
+	series := stem(base[0]) != "" && stem(base[0]) == stem(base[1])
+	var columns []int
+	for c := min(base[0], base[1], p.first(heading)[0]); c < len(p.columns); c++ {
+		loops := p.top.loops(pair{base[0], c}) + p.top.loops(pair{base[1], c})
+		filled := p.top.count(func(r row) bool { return r.field(c) != "" })
+		switch {
+		case base.has(c), series && stem(c) == stem(base[0]) && p.elsewhere(c) > 0:
+		case !p.are(p.columns[c].kind, base[:]...) || p.are(measures, c) || 20*loops > len(p.top):
+			continue
+		case p.are(words, c):
+			if 4*p.elsewhere(c) < p.distinct(c) || p.common(pair{base[0], c})+p.common(pair{base[1], c}) == 0 && filled == len(p.top) {
+				continue
+			}
+		case loops > 0, len(p.top) <= pattern, 2*p.elsewhere(c) < p.distinct(c), p.top.isTime(c) != p.top.isTime(base[0]),
+			5*p.distinct(c) < 2*min(p.names(base), filled):
+			continue
+		}
+		columns = append(columns, c)
+	}
+	// Numbers are a list of friends only after a column that has each person once.
+	if !p.are(words, base[0]) && !p.isKey(columns[0]) {
+		return base[:]
+	}
+	return columns
+}
+
+// checkLists refuses a survey or an adjacency list, whose rows hold several links.
+func (t *table) checkLists(p *profile, v verdict, headed bool) error {
+	ends := v.ends
+	base, score := p.best(0, pair{})
+	if headed {
+		base = ends
+	} else if score == 0 || !p.top.avoidsLoops(base) && p.are(integers, base[0]) || !base.meets(ends) && p.score(ends) >= alike {
+		return nil
+	}
+	holding := p.holdingNames(base, t.heading)
+	if len(holding) < 3 {
+		return nil
+	}
+	remedy := columnsFlag(holding)
+	if t.heading == nil && (len(holding) == len(p.columns) || holding[1] == 1 && p.top.widest() > t.width) {
+		remedy = "--format adjlist"
+	}
+	if v.open && p.score(v.rival) > 0 {
+		ends = v.rival
+	}
+	doubt := fmt.Sprintf("%d columns hold names; give %s if each row lists a person and then friends, or %s if it is one link", len(holding), remedy, ends.flag())
+	// One more column of numbers may be a weight or an index.
+	_, rival := p.best(0, ends)
+	weighted := len(holding) == 3 && p.are(integers, holding...) && (headed || len(p.top) < 2*pattern ||
+		p.score(ends) > 1.2*rival && ends == p.first(t.heading) || !p.top.rises(holding[0]) || p.top[0].field(holding[2]) <= "1" && p.top.countsRows(holding[2]))
+	if v.open || !weighted && (!headed || isNumbered(t.heading[ends[0]])) {
+		return errors.New(doubt)
+	}
+	t.note("%s", doubt)
+	return nil
+}
+
+// chooseColumns settles the ends, or refuses a table that is no list of links.
+func (t *table) chooseColumns(p *profile, named []pair) error {
+	v := p.judge(t.heading, named)
+	t.columns, t.rival = v.ends, v.rival
+	headed := slices.Contains(named, v.ends)
+	if err := t.checkShape(p, headed, v.open); err != nil {
+		return err
+	}
+	if err := t.checkLists(p, v, headed); err != nil {
+		return err
+	}
+	switch {
+	case v.open:
+		if p.score(v.rival) >= p.score(v.ends) {
+			v.ends, v.rival = v.rival, v.ends
+		}
+		return fmt.Errorf("two pairs of columns may be the ends of the links; give %s or %s", v.ends.flag(), v.rival.flag())
+	case v.rival != pair{}:
+		t.note("columns %d and %d may be the ends of the links instead; if so, give %s", v.rival[0]+1, v.rival[1]+1, v.rival.flag())
+	case !headed && t.heading == nil && v.ends[0] > 0 && p.common(v.ends) == 0:
+		t.note("column 1 holds no names, so the links were read from columns %d and %d, which share none", v.ends[0]+1, v.ends[1]+1)
 	}
 	return nil
 }
 
-// countsRows reports whether a column goes up by one from each row to the next.
-func (s sample) countsRows(column int) bool {
-	first := 0
-	for i, r := range s {
-		n, ok := wholeNumber(r.field(column))
-		if i == 0 {
-			first = n
-		}
-		if !ok || n != first+i {
-			return false
-		}
+// checkShape refuses tables whose ends would give no plausible social graph.
+func (t *table) checkShape(p *profile, headed, open bool) error {
+	s, a, b := p.top, t.columns[0], t.columns[1]
+	orElse := "if it does list links, give their columns, such as " + t.columns.flag()
+	switch top := s[0]; {
+	case headed:
+	case s.isMatrix(t.width, t.heading != nil):
+		return fmt.Errorf("%w; %s", errMatrix, orElse)
+	case t.heading == nil && s.isTransposed():
+		return errors.New("the links seem to run across, with one end in each row; give --format transposed, or " + orElse)
+	case len(t.heading) > 1 && heading(t.heading[0]) == "id" && slices.Contains([]string{"label", "name"}, heading(t.heading[1])) && p.score(t.columns) < alike:
+		return errors.New("this looks like a table of nodes; use the table of links, or " + orElse)
+	case open:
+	case p.are(measures, a) != p.are(measures, b), p.are(measures, a) && p.common(t.columns) == 0 && len(s) >= pattern:
+		return fmt.Errorf("%s and %s are not the names of two nodes, but include a weight, date or kind; %s", quote(top.field(a)), quote(top.field(b)), orElse)
+	case strings.IndexAny(top.field(0), "([") == 0 && !strings.ContainsAny(top.field(0), ")]"):
+		return t.errorAt(top.at, "%s has brackets around or within its names; remove them, or quote the names", t.quoteLine(top.at))
+	case t.delimiter == spaces && t.heading == nil && !top.anyQuoted() && b > a+1 && b+1 < len(p.columns) &&
+		p.are(words, a, a+1, b, b+1) && p.score(pair{a + 1, b + 1}) >= alike:
+		return t.errorAt(top.at, "%s seems to have spaces both within and between names; quote the names, or put a comma between them", t.quoteLine(top.at))
 	}
-	return first <= 1
-}
-
-// numbersRows reports whether a column is an index before two of names. The
-// first column of a weighted path or ring counts up as well.
-func (s sample) numbersRows(column int) bool {
-	return len(s) > 1 && s.countsRows(column) && s.mostly(func(r row) bool {
-		ends := wholeNumbers([]string{r.field(column), r.field(column + 1), r.field(column + 2)})
-		if ends == nil {
-			return !isNumber(r.field(column+1)) && !isNumber(r.field(column+2))
-		}
-		return ends[1] != ends[0]+1 && r.field(column+2) != s[0].field(column+2)
-	})
-}
-
-// isTime reports whether a column only rises, and mostly lies beyond the nodes
-// of the next two, as in a list of contacts.
-func (s sample) isTime(column int) bool {
-	const alike = 0.2
-	if min(len(s.values(column)), len(s.values(column+1))) < pattern || s.likeness(column+1, column+2) < alike {
-		return false
-	}
-	nodes := s.numbers(column + 1)
-	least, most := slices.Min(nodes), slices.Max(nodes)
-	return slices.IsSorted(s.numbers(column)) && s.mostly(func(r row) bool {
-		time := r.number(column)
-		return time < least || time > most
-	})
-}
-
-func (s sample) numbers(column int) []float64 {
-	numbers := make([]float64, len(s))
-	for i, r := range s {
-		numbers[i] = r.number(column)
-	}
-	return numbers
-}
-
-// number takes a cell that holds none for zero.
-func (r row) number(column int) float64 {
-	number, _ := strconv.ParseFloat(r.field(column), 64)
-	return number
+	return nil
 }
 
 var errMatrix = errors.New("this looks like an adjacency matrix; export a list of links or Matrix Market")
@@ -108,7 +319,7 @@ var errMatrix = errors.New("this looks like an adjacency matrix; export a list o
 func (s sample) isMatrix(width int, headed bool) bool {
 	const wide = 8 // more columns than an edge list has, as a rule
 	square := len(s) == width || len(s) == width-1 && (headed || width > 4)
-	if width < 3 || width < wide && !square {
+	if width < 3 || !square && (width < wide || len(s) <= 3) {
 		return false
 	}
 	return s.count(func(r row) bool {
@@ -117,4 +328,21 @@ func (s sample) isMatrix(width int, headed bool) bool {
 		return !slices.ContainsFunc(cells, func(cell string) bool { return cell != "" && !isNumber(cell) }) &&
 			(len(r.fields) < width || isZero(r.fields[0]) || slices.ContainsFunc(cells, isZero))
 	}) == len(s)
+}
+
+// isTransposed reports whether there are only two or three long rows, and the
+// first two draw on the same names.
+func (s sample) isTransposed() bool {
+	if len(s) < 2 || len(s) > 3 || len(s[0].fields) != len(s[1].fields) || len(s[0].fields) < 2*len(s) {
+		return false
+	}
+	cells := slices.Concat(s[0].fields[1:], s[1].fields[1:])
+	uniform := !slices.ContainsFunc(cells, func(cell string) bool {
+		_, whole := withoutPoint(cell)
+		return isNumber(cell) != isNumber(cells[0]) || whole != isNumber(cell)
+	})
+	return uniform && (len(s[0].fields) > 2*pattern || slices.ContainsFunc(s[0].fields[2:], func(cell string) bool {
+		at := slices.Index(s[1].fields, cell)
+		return at >= 0 && s[0].fields[at] != cell
+	}))
 }

@@ -24,6 +24,7 @@ var endNames = func() (pairs [][2]*regexp.Regexp) {
 		{`(sender|follower|ego|signer|truster|trustor|rater|citing|caller|tail)` + nouns,
 			`(receiver|recipient|followee|followed|following|alter|signee|trustee|ratee|cited|callee|head)` + nouns},
 		{`(` + headerNouns + `)+[1a]` + nouns + `|[vnx]1|u|i`, `(` + headerNouns + `)+[2b]` + nouns + `|[vnx]2|v|j`},
+		{`(user|person|member|student|respondent|name)(id|name)?`, `(friend|contact|neighbou?r)s?(ids?|names?|list)?`},
 	} {
 		pairs = append(pairs, [2]*regexp.Regexp{regexp.MustCompile(`^(` + pair[0] + `)$`), regexp.MustCompile(`^(` + pair[1] + `)$`)})
 	}
@@ -31,7 +32,7 @@ var endNames = func() (pairs [][2]*regexp.Regexp) {
 }()
 
 // measureNoun matches the headings of what is said about a link.
-var measureNoun = regexp.MustCompile(`^(weight|value|count|time|timestamp|date|year|type|rating|score|sign)$`)
+var measureNoun = regexp.MustCompile(`^(weight|value|count|time|timestamp|date|year|type|rating|score|sign|layer|wave|duration)$`)
 
 var headerNoun = regexp.MustCompile(`^(` + headerNouns + `|source|target|from|to|contact|neighbou?r|follows|knows)+s?$`)
 
@@ -44,17 +45,11 @@ func heading(field string) string {
 	}, field)
 }
 
-// header is a row that names the columns of a link's ends.
-type header struct {
-	place   int // in the sample
-	columns [2]int
-}
-
 // findHeader looks among the first rows for one that names both ends: as
 // --columns does, or in words that are usual for it.
-func (t *table) findHeader(s sample, delimiter byte) (header, bool) {
+func (t *table) findHeader(s sample, delimiter string) (place int, found bool) {
 	if t.Header == "no" {
-		return header{}, false
+		return 0, false
 	}
 	width := s.width()
 	for place, r := range s[:min(len(s), maxTitleLines)] {
@@ -63,38 +58,62 @@ func (t *table) findHeader(s sample, delimiter byte) (header, bool) {
 			continue
 		}
 		if columns, found := t.endColumns(r); found && !t.namesNodes(r, columns, s[place+1:]) {
-			return header{place, columns}, true
+			return place, true
 		}
 		if isNumber(r.field(0)) && isNumber(r.field(1)) {
 			break
 		}
 	}
-	return header{}, false
+	return 0, false
 }
 
-func (t *table) endColumns(r row) (columns [2]int, found bool) {
-	find := func(fits func(field string) bool) int { return slices.IndexFunc(r.fields, fits) }
-	if t.wanted[0] != "" {
-		for end, name := range t.wanted {
-			columns[end] = find(func(field string) bool { return strings.EqualFold(field, name) })
-		}
-		return columns, min(columns[0], columns[1]) >= 0
+func (t *table) endColumns(r row) (pair, bool) {
+	if t.wanted != nil {
+		columns := t.wantedColumns(r.fields)
+		return pair(columns), !slices.Contains(columns, -1)
 	}
-	for _, pair := range endNames {
-		for end, pattern := range pair {
-			columns[end] = find(func(field string) bool { return pattern.MatchString(heading(field)) })
-		}
-		if min(columns[0], columns[1]) >= 0 {
-			return columns, true
+	if named := namedPairs(r.fields); named != nil {
+		return named[0], true
+	}
+	return pair{}, false
+}
+
+func (t *table) wantedColumns(headings []string) (columns []int) {
+	for _, name := range t.wanted {
+		columns = append(columns, slices.IndexFunc(headings, func(field string) bool { return strings.EqualFold(field, name) }))
+	}
+	return columns
+}
+
+// namedPairs returns the columns whose headings are usual for a link's ends, the surest first.
+func namedPairs(headings []string) (pairs []pair) {
+	var titles []string
+	for _, field := range headings[:min(len(headings), sampleRows)] {
+		titles = append(titles, heading(field[:min(len(field), maxName)]))
+	}
+	for _, names := range endNames {
+		c := pair{slices.IndexFunc(titles, names[0].MatchString), slices.IndexFunc(titles, names[1].MatchString)}
+		if min(c[0], c[1]) >= 0 && c[0] != c[1] && !slices.Contains(pairs, c) {
+			pairs = append(pairs, c)
 		}
 	}
-	return columns, false
+	return pairs
+}
+
+// spanWord matches headings that serve for a period as well as for a link.
+var spanWord = regexp.MustCompile(`^(from|to|start|end)$`)
+
+func isSpan(headings []string, c pair) bool { return spanWord.MatchString(heading(headings[c[0]])) }
+
+// isNumbered reports whether a heading may be one of a series, as friend1 is.
+func isNumbered(title string) bool {
+	return strings.HasSuffix(title, "1") || strings.HasSuffix(heading(title), "a")
 }
 
 // namesNodes reports whether what reads like a header, such as "user1,user2",
 // is a link after all: other rows have these names, or their like.
-func (t *table) namesNodes(r row, columns [2]int, below sample) bool {
-	if t.Header == "yes" || t.wanted[0] != "" {
+func (t *table) namesNodes(r row, columns pair, below sample) bool {
+	if t.Header == "yes" || t.wanted != nil {
 		return false
 	}
 	stem := func(name string) string {
@@ -115,14 +134,19 @@ func (t *table) namesNodes(r row, columns [2]int, below sample) bool {
 }
 
 // recurs reports whether a name of this row's link stands in any later one.
-func (t *table) recurs(r row) bool {
-	a, b := r.field(t.columns[0]), r.field(t.columns[1])
+func (t *table) recurs(r row, below sample) bool {
+	list := t.listSeparator(append(sample{r}, below...), t.columns[1])
+	appendEnds := func(names []string, r row) []string {
+		return appendNames(append(names, r.field(t.columns[0])), r.field(t.columns[1]), list)
+	}
+	own := appendEnds(nil, r)
+	own = own[:min(len(own), maxProfiled)]
+	var names []string
 	rows := t.rowsFrom(r.at)
 	for rows.scan(); rows.scan(); {
-		for _, column := range t.columns {
-			if name := rows.field(column); name != "" && (name == a || name == b) {
-				return true
-			}
+		names = appendEnds(names[:0], rows.row)
+		if slices.ContainsFunc(names, func(name string) bool { return name != "" && slices.Contains(own, name) }) {
+			return true
 		}
 	}
 	return false
@@ -145,7 +169,7 @@ func (t *table) isTitle(r row, below sample) bool {
 	case !setOff:
 		return false
 	}
-	return !t.recurs(r)
+	return !t.recurs(r, below)
 }
 
 // isHeader judges a first row that has none of the usual words for the ends.
@@ -164,11 +188,13 @@ func (t *table) isHeader(r row, below sample) (bool, error) {
 		return t.isSizeLine(r)
 	}
 	a, b := r.field(t.columns[0]), r.field(t.columns[1])
-	if a == "" || b == "" || t.recurs(r) {
+	if a == "" || b == "" || t.recurs(r, below) {
 		return false, nil
 	}
 	for column, field := range r.fields {
-		if !isNumber(field) && below.mostly(func(other row) bool { return isNumber(other.field(column)) }) {
+		if field != "" && !startsWithDigit(field) && below.mostly(func(other row) bool {
+			return isNumber(other.field(column)) || dateOrClock.MatchString(other.field(column))
+		}) {
 			return true, nil
 		}
 	}

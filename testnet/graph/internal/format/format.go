@@ -16,14 +16,15 @@ const (
 	MaxNodes   = 20_000_000
 	MaxLinks   = 200_000_000
 	maxNesting = 100
-	maxName    = 1024 // bytes
+	maxName    = 1024    // bytes
+	maxLine    = 4 << 20 // of a table
 )
 
 // Options mirror graph.ReadOptions.
 type Options struct {
-	Format, Delimiter, Columns, Header, Comments string
-	SkipLines                                    int
-	IDs                                          bool
+	Format, Delimiter, Columns, Header, Comments, Lists, Missing string
+	SkipLines                                                    int
+	IDs                                                          bool
 	// FileName only breaks ties that the content leaves.
 	FileName string
 }
@@ -37,6 +38,8 @@ type Parsed struct {
 	Names  []string
 	// Edges are declared to hold both ways. Arcs are all other links.
 	Edges, Arcs []Link
+	// Columns tells which columns of a table were taken.
+	Columns string
 	// Notes tell what was skipped or assumed.
 	Notes []string
 }
@@ -50,6 +53,8 @@ var formats = []struct {
 }{
 	{"edgelist", parseEdgeList, nil},
 	{"adjlist", parseAdjacencyList, regexp.MustCompile(`^# GMT \w{3} \w{3} .*\n#`)},
+	{"transposed", parseTransposed, nil},
+	{"lgl", parseLGL, nil},
 	{"metis", parseMETIS, nil},
 	{"mtx", parseMatrixMarket, regexp.MustCompile(`(?i)^[ \t]*%+ ?MatrixMarket\s`)},
 	{"gml", parseGML, regexp.MustCompile(`(?i)^[ \t]*((creator|version) +("[^"]*"|\S+) +)*graph\s*\[`)},
@@ -158,8 +163,8 @@ func (d *document) detect() (string, error) {
 			return "", fmt.Errorf("this is %s; give an edge list or one of the formats that --format lists", f.what)
 		}
 	}
-	if d.extension() == ".lgl" {
-		return "", errors.New("the LGL format is not supported; export an edge list, or give --format if the name misleads")
+	if d.isLGL() {
+		return "lgl", nil
 	}
 	return d.metisOrEdgeList()
 }

@@ -11,6 +11,7 @@ type graphML struct {
 	*declarations
 	labelKey string
 	node     int32 // the latest
+	labelled bool  // by an earlier declaration
 }
 
 func parseGraphML(d *document) error {
@@ -31,6 +32,7 @@ func (g *graphML) open(path []element) (err error) {
 	case !within(path, "graph"):
 	case name == "node":
 		g.node, err = g.addNode(e.at, e.attribute("id"), "")
+		g.labelled = err == nil && g.labels[g.node] != ""
 	case name == "edge":
 		undirected := path[len(path)-2].attribute("edgedefault") != "directed"
 		if directed := e.attribute("directed"); directed != "" {
@@ -44,7 +46,7 @@ func (g *graphML) open(path []element) (err error) {
 }
 
 func (g *graphML) characters(path []element, text []byte) {
-	if len(path) == 0 || len(g.labels) == 0 || len(g.labels[g.node]) > maxName {
+	if len(path) == 0 || g.labelled || len(g.labels) == 0 || len(g.labels[g.node]) > maxName {
 		return
 	}
 	switch e := path[len(path)-1]; {

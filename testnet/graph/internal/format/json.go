@@ -2,206 +2,345 @@ package format
 
 import (
 	"cmp"
-	"encoding/json"
 	"errors"
 	"fmt"
-	"io"
-	"regexp"
+	"iter"
 	"slices"
+	"strconv"
 	"strings"
 )
 
-// jsonGraph covers node-link data as networkx, D3, vis.js, Sigma, Cytoscape and
-// the JSON Graph Format write it.
+// jsonGraph covers node-link data as networkx, D3, vis.js, Sigma, Cytoscape,
+// Graphviz and the JSON Graph Format write it, lists of links, and objects that
+// give each node's friends.
 type jsonGraph struct {
-	Directed        *bool
-	Nodes           jsonNodes
-	Links, Edges    []jsonItem
-	Adjacency       [][]jsonItem
-	Graph, Elements json.RawMessage
-	Graphs          []json.RawMessage
+	*document
+	nodes []jsonNode
+	// ends numbers what the links lead to. Whether those are ids or places in
+	// nodes is known only when all are read.
+	ends       nameIndex
+	endKeys    []string // of the latest link
+	undirected bool
+	links      int
+}
+
+type jsonNode struct {
+	id, label string
+	hasID     bool // and not only a name
 }
 
 func parseJSON(d *document) error {
-	values, err := d.jsonValues()
+	values, count, err := d.jsonValues()
 	if err != nil {
 		return err
 	}
-	var g jsonGraph
-	if len(values) == 1 {
-		err = g.read(values[0])
+	g := jsonGraph{document: d, endKeys: []string{"source", "target"}}
+	if d.Columns != "" {
+		if g.endKeys = splitOption(d.Columns); len(g.endKeys) != 2 {
+			return errors.New("for JSON, --columns takes the keys of a link's two ends, such as from,to")
+		}
+	}
+	if count == 1 {
+		err = g.read(jsonValue(strings.TrimSpace(d.text[d.start:])))
 	} else { // a link on each line
-		g.Links = make([]jsonItem, len(values))
-		for i := 0; i < len(values) && err == nil; i++ {
-			err = json.Unmarshal(values[i], &g.Links[i])
-		}
-	}
-	if mismatch, ok := errors.AsType[*json.UnmarshalTypeError](err); ok {
-		return fmt.Errorf("the JSON is not node-link data: %s cannot be of the type %s", quote(strings.ToLower(mismatch.Field)), mismatch.Value)
+		err = g.readLinks(values)
 	}
 	if err != nil {
 		return err
 	}
-	return g.declare(newDeclarations(d))
+	return g.declare()
 }
 
-// notANumber finds the values that Python writes and JSON lacks, and the strings to pass over.
-var notANumber = regexp.MustCompile(`"(?:[^"\\]|\\.)*"|-?Infinity|NaN`)
+var graphKeys = []string{"directed", "nodes", "vertices", "objects", "_subgraph_cnt", "adjacency", "elements", "graph", "graphs", "links", "edges", "arcs", "relationships", "connections"}
 
-// jsonValues checks the syntax and returns the values at the top.
-func (d *document) jsonValues() (values []json.RawMessage, err error) {
-	source := d.text[d.start:]
-	if strings.Contains(source, "NaN") || strings.Contains(source, "Infinity") {
-		source = notANumber.ReplaceAllStringFunc(source, func(token string) string {
-			if token[0] == '"' {
-				return token
+func (g *jsonGraph) read(v jsonValue) error {
+	if v.isList() {
+		if isJSONMatrix(v) {
+			return errMatrix
+		}
+		return g.readLinks(v.items())
+	}
+	values := make([]jsonValue, len(graphKeys))
+	v.pick(graphKeys, values)
+	member := func(key string) jsonValue { return values[slices.Index(graphKeys, key)] }
+	g.undirected = g.undirected || member("directed") == "false"
+	g.readNodes(cmp.Or(member("nodes"), member("vertices"), member("objects")))
+	if subgraphs, ok := wholeNumber(string(member("_subgraph_cnt"))); ok { // Graphviz lists them first
+		g.nodes = g.nodes[min(subgraphs, len(g.nodes)):]
+	}
+	lists := []jsonValue{member("links"), member("edges")}
+	if cmp.Or(lists...) == "" {
+		lists = []jsonValue{cmp.Or(member("arcs"), member("relationships"), member("connections"))}
+	}
+	if lists = slices.DeleteFunc(lists, func(list jsonValue) bool { return list == "" }); len(lists) > 0 || member("adjacency") != "" {
+		for _, list := range lists {
+			if !list.isList() {
+				return errors.New(`the JSON is not node-link data: its "links" or "edges" are no list`)
 			}
-			return "null"
-		})
-	}
-	if at := jsonTooDeep(source); at != nowhere {
-		return nil, d.tooDeep(d.start + at)
-	}
-	for decoder := json.NewDecoder(strings.NewReader(source)); ; {
-		var value json.RawMessage
-		err := decoder.Decode(&value)
-		if syntax, ok := errors.AsType[*json.SyntaxError](err); ok {
-			line := d.lineNumber(d.start) + strings.Count(source[:max(0, syntax.Offset-1)], "\n")
-			return nil, fmt.Errorf("line %d: the JSON is malformed: %w", line, err)
-		}
-		switch {
-		case errors.Is(err, io.EOF):
-			return values, nil
-		case err != nil:
-			return nil, d.errorAt(len(d.text)-1, "the JSON ends too early; the file may be cut short")
-		}
-		values = append(values, value)
-	}
-}
-
-func jsonTooDeep(source string) int {
-	depth, inString := 0, false
-	for at := 0; at < len(source); at++ {
-		switch c := source[at]; {
-		case c == '"':
-			inString = !inString
-		case c == '\\':
-			at++
-		case inString:
-		case c == '}' || c == ']':
-			depth--
-		case c == '{' || c == '[':
-			if depth++; depth > maxNesting {
-				return at
+			if err := g.readLinks(list.items()); err != nil {
+				return err
 			}
 		}
+		return g.readAdjacency(member("adjacency"))
 	}
-	return nowhere
+	graphs := slices.Collect(member("graphs").items())
+	if len(graphs) > 1 {
+		return fmt.Errorf("the JSON holds %d graphs; keep one of them", len(graphs))
+	}
+	if inner := cmp.Or(member("elements"), member("graph"), cmp.Or(graphs...)); inner.isObject() || inner.isList() {
+		return g.read(inner)
+	}
+	g.nodes = nil
+	return g.readFriendsByName(v)
 }
 
-func (g *jsonGraph) read(value json.RawMessage) error {
-	if value[0] == '[' {
-		return g.readList(value)
+func (g *jsonGraph) readNodes(nodes jsonValue) {
+	for item := range nodes.items() {
+		g.nodes = append(g.nodes, item.node())
 	}
-	if err := json.Unmarshal(value, g); err != nil {
-		return err
+	known := len(g.nodes)
+	for id, item := range nodes.members() {
+		node := jsonNode{id: id, hasID: true}
+		if item.isObject() {
+			node.label = item.node().label
+		}
+		g.nodes = append(g.nodes, node)
 	}
-	if g.Links != nil || g.Edges != nil || g.Adjacency != nil {
-		return nil
-	}
-	inner := g.Elements
-	if inner == nil {
-		inner = g.Graph
-	}
-	if inner == nil && len(g.Graphs) == 1 {
-		inner = g.Graphs[0]
-	}
-	if len(g.Graphs) > 1 {
-		return fmt.Errorf("the JSON holds %d graphs; keep one of them", len(g.Graphs))
-	}
-	if inner == nil {
-		return errors.New(`the JSON is not node-link data: it has no list called "links" or "edges"`)
-	}
-	g.Graph, g.Elements, g.Graphs = nil, nil, nil
-	return g.read(inner)
+	slices.SortFunc(g.nodes[known:], func(a, b jsonNode) int { return cmp.Compare(a.id, b.id) })
 }
 
-// readList takes a list of links, among which Cytoscape also puts the nodes.
-func (g *jsonGraph) readList(value json.RawMessage) error {
-	var items []jsonItem
-	if err := json.Unmarshal(value, &items); err != nil {
-		return err
+var nodeKeys = []string{"id", "key", "name", "label", "_gvid", "data"}
+
+func (v jsonValue) node() jsonNode {
+	if !v.isObject() {
+		return jsonNode{id: v.name(), hasID: true}
 	}
-	if len(items) == 3 && isJSONMatrix(value) { // its rows would pass for weighted links
-		return errMatrix
+	var values [6]jsonValue
+	v.pick(nodeKeys, values[:])
+	id, name, label := cmp.Or(values[0].name(), values[1].name()), values[2].name(), values[3].name()
+	switch graphviz, data := values[4], values[5]; {
+	case graphviz != "":
+		return jsonNode{graphviz.name(), name, true}
+	case id == "" && data.isObject():
+		if inner := data.node(); inner.id != "" {
+			inner.label = cmp.Or(inner.label, label, name)
+			return inner
+		}
 	}
-	for _, item := range items {
-		if item.Data != nil && item.Source == "" && item.Target == "" {
-			g.Nodes = append(g.Nodes, item)
+	return jsonNode{cmp.Or(id, name, label), cmp.Or(label, name), id != ""}
+}
+
+// name takes any value for a name.
+func (v jsonValue) name() string {
+	switch {
+	case v == "" || v == "null" || v == "NaN":
+		return ""
+	case v[0] == '"':
+		return v.text()
+	case v.isObject(): // D3 replaces the ends of a link with the nodes themselves
+		return v.node().id
+	case v.isList(): // networkx writes a tuple so
+		var parts []string
+		for item := range v.items() {
+			if item.isList() {
+				item = jsonValue(item.name())
+			}
+			parts = append(parts, string(item))
+		}
+		return "[" + strings.Join(parts, ",") + "]"
+	}
+	if _, whole := wholeNumber(string(v)); whole {
+		return string(v)
+	}
+	text, _ := withoutPoint(string(v))
+	return text
+}
+
+// readLinks takes objects and pairs. Cytoscape also puts its nodes among them.
+func (g *jsonGraph) readLinks(items iter.Seq[jsonValue]) error {
+	for item := range items {
+		from, to := g.endsOf(item)
+		if from == "" && to == "" && item.isObject() {
+			var data [1]jsonValue
+			if item.pick([]string{"data"}, data[:]); data[0].isObject() {
+				if from, to = g.endsOf(data[0]); from == "" && to == "" {
+					g.nodes = append(g.nodes, item.node())
+					continue
+				}
+			}
+		}
+		g.links++
+		var err error
+		if to.isList() && !from.isList() && g.nodes == nil {
+			err = g.addFriends(from.name(), to)
 		} else {
-			g.Links = append(g.Links, item)
+			err = g.addLink(from.name(), to.name())
+		}
+		if err != nil {
+			return fmt.Errorf("link %d (%s): %w", g.links, quote(string(item)), err)
 		}
 	}
 	return nil
 }
 
-// isJSONMatrix reports whether a list is a square of numbers with zeros on its diagonal.
-func isJSONMatrix(list json.RawMessage) bool {
-	var rows [][]float64
-	if json.Unmarshal(list, &rows) != nil {
-		return false
+// endsOf knows the keys of a link's ends by the words that head such columns in a table.
+func (g *jsonGraph) endsOf(link jsonValue) (from, to jsonValue) {
+	var ends [4]jsonValue
+	if link.isList() {
+		rest := link.inside('[')
+		for i := range ends {
+			ends[i], rest = cutJSON(rest)
+		}
+		if ends[3] != "" { // A third value is a weight or attributes. More make it a row of a matrix.
+			return "", ""
+		}
+		return ends[0], ends[1]
 	}
-	for i, row := range rows {
-		if len(row) != len(rows) || row[i] != 0 {
-			return false
+	if link.pick(g.endKeys, ends[:2]); ends[0] == "" && ends[1] == "" && g.Columns == "" {
+		var keys []string
+		for key := range link.members() {
+			keys = append(keys, key)
+		}
+		if len(keys) == 1 {
+			return "", ""
+		}
+		if named := namedPairs(keys); named != nil {
+			// "from" and "to" may be a period, beside better names.
+			c := named[max(0, slices.IndexFunc(named, func(c pair) bool { return !isSpan(keys, c) || c[0] == 0 }))]
+			g.endKeys = []string{keys[c[0]], keys[c[1]]}
+			link.pick(g.endKeys, ends[:2])
+			if g.parsed.Columns == "" {
+				g.parsed.Columns = fmt.Sprintf("links are from the keys %s and %s, such as %s to %s", quote(keys[c[0]]), quote(keys[c[1]]), quote(ends[0].name()), quote(ends[1].name()))
+			}
 		}
 	}
-	return true
+	return ends[0], ends[1]
 }
 
-func (g *jsonGraph) declare(d *declarations) error {
-	links := slices.Concat(g.Links, g.Edges)
-	for i, friends := range g.Adjacency[:min(len(g.Adjacency), len(g.Nodes))] {
-		for _, friend := range friends {
-			links = append(links, jsonItem{Source: g.Nodes[i].id(), Target: friend.ID})
+var errNoEnds = errors.New("it lacks its source or its target; if they have other keys, give them as --columns A,B")
+
+func (g *jsonGraph) addLink(from, to string) error {
+	if from, to = tidy(from), tidy(to); from == "" || to == "" {
+		return errNoEnds
+	}
+	g.link(g.ends.node(from), g.ends.node(to), g.undirected)
+	return nil
+}
+
+// addFriends takes a list, or an object whose keys are the friends.
+func (g *jsonGraph) addFriends(name string, friends jsonValue) error {
+	if tidy(name) == "" {
+		return errNoEnds
+	}
+	g.ends.node(tidy(name))
+	for friend := range friends.items() {
+		if friend.isList() && g.nodes == nil { // a friend and a weight
+			friend, _ = cutJSON(friend.inside('['))
+		}
+		if err := g.addLink(name, friend.name()); err != nil {
+			return err
 		}
 	}
-	byPlace := linksByPlace(g.Nodes, links)
-	for i, node := range g.Nodes {
-		id, label := string(node.id()), string(cmp.Or(node.Label, node.Name))
+	for friend := range friends.members() {
+		if err := g.addLink(name, friend); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// readAdjacency takes networkx's lists of friends, which are in the order of the nodes.
+func (g *jsonGraph) readAdjacency(lists jsonValue) error {
+	if lists.isObject() {
+		return g.readFriendsByName(lists)
+	}
+	place := 0
+	for friends := range lists.items() {
+		if place == len(g.nodes) {
+			break
+		}
+		if err := g.addFriends(g.nodes[place].id, friends); err != nil {
+			return fmt.Errorf("a link of node %d: %w", place+1, err)
+		}
+		place++
+	}
+	return nil
+}
+
+// readFriendsByName takes {"ann": ["bob"]} or {"ann": {"bob": {}}}. Much other
+// JSON has that shape, so some of the friends must have keys of their own.
+func (g *jsonGraph) readFriendsByName(v jsonValue) error {
+	other := errors.New(`the JSON is not node-link data: it has no list called "links" or "edges", nor each node's friends under its name; if those friends have no entries of their own, give --format json`)
+	var keys []int32
+	for name, friends := range v.members() {
+		if !friends.isList() && !friends.isObject() || g.addFriends(name, friends) != nil {
+			return errors.New(`the JSON is not node-link data: it has no list called "links" or "edges"`)
+		}
+		keys = append(keys, g.ends.node(tidy(name)))
+	}
+	isKey := make([]bool, len(g.ends.names))
+	for _, node := range keys {
+		isKey[node] = true
+	}
+	leadsToKey := func(link Link) bool { return isKey[link[1]] }
+	if g.Format == "" && !slices.ContainsFunc(g.parsed.Arcs, leadsToKey) && !slices.ContainsFunc(g.parsed.Edges, leadsToKey) {
+		return other
+	}
+	return nil
+}
+
+// isJSONMatrix reports whether a list is three rows of three with zeros on the
+// diagonal. They would pass for weighted links.
+func isJSONMatrix(list jsonValue) bool {
+	rows := 0
+	for item := range list.items() {
+		cells := slices.Collect(item.items())
+		if rows == 3 || len(cells) != 3 || cells[rows].name() != "0" {
+			return false
+		}
+		rows++
+	}
+	return rows == 3
+}
+
+func (g *jsonGraph) declare() error {
+	if g.nodes == nil {
+		g.parsed.Names = g.ends.names
+		return nil
+	}
+	d, byPlace := newDeclarations(g.document), g.linksByPlace()
+	for i, node := range g.nodes {
 		if byPlace {
-			id, label = fmt.Sprint(i), cmp.Or(label, id)
+			node.id, node.label = strconv.Itoa(i), cmp.Or(node.label, node.id)
 		}
-		if _, err := d.addNode(nowhere, id, label); err != nil {
-			return fmt.Errorf("node %d of %d: %w", i+1, len(g.Nodes), err)
-		}
-	}
-	for i, link := range links {
-		if err := d.addLink(nowhere, string(link.Source), string(link.Target), g.Directed != nil && !*g.Directed); err != nil {
-			return fmt.Errorf("link %d of %d: %w", i+1, len(links), err)
+		if _, err := d.addNode(nowhere, node.id, node.label); err != nil {
+			return fmt.Errorf("node %d of %d: %w", i+1, len(g.nodes), err)
 		}
 	}
+	nodes := make([]int32, len(g.ends.names))
+	for i, id := range g.ends.names {
+		nodes[i] = d.mention(nowhere, id)
+	}
+	g.renumber(nodes)
 	return d.close()
 }
 
 // linksByPlace reports whether links give places in the list of nodes, as D3's
 // do, and not ids.
-func linksByPlace(nodes, links []jsonItem) bool {
-	ids := map[jsonName]bool{}
-	for _, node := range nodes {
-		ids[cmp.Or(node.ID, node.Key)] = true
+func (g *jsonGraph) linksByPlace() bool {
+	isID := make([]bool, len(g.nodes))
+	for _, node := range g.nodes {
+		if place, ok := wholeNumber(node.id); ok && node.hasID && place < len(isID) {
+			isID[place] = true
+		}
 	}
 	allIDs := true
-	for _, link := range links {
-		for _, end := range []jsonName{link.Source, link.Target} {
-			if end == "" {
-				continue
-			}
-			if place, ok := wholeNumber(string(end)); !ok || place >= len(nodes) {
-				return false
-			}
-			allIDs = allIDs && ids[end]
+	for _, end := range g.ends.names {
+		place, ok := wholeNumber(end)
+		if !ok || place >= len(g.nodes) {
+			return false
 		}
+		allIDs = allIDs && isID[place]
 	}
 	return !allIDs
 }

@@ -15,6 +15,9 @@ func (d *document) metisOrEdgeList() (string, error) {
 		return "edgelist", nil
 	}
 	named := d.extension() == ".graph" || d.extension() == ".metis"
+	if err := d.checkLineLengths(); err != nil && !named {
+		return "", err
+	}
 	trial := *d
 	err := parseMETIS(&trial)
 	switch {

@@ -76,6 +76,9 @@ func withoutPoint(word string) (whole string, ok bool) {
 	if !hasPoint(word) {
 		return word, isNumber(word)
 	}
+	if digits, zeros, _ := strings.Cut(word, "."); digits != "" && strings.Trim(digits, "0123456789")+strings.Trim(zeros, "0") == "" && digits[0] != '0' {
+		return digits, true
+	}
 	const exact = 1 << 53
 	value, err := strconv.ParseFloat(word, 64)
 	if err != nil || value <= -exact || value >= exact || value != float64(int64(value)) {

@@ -2,6 +2,7 @@ package format
 
 import (
 	"html"
+	"strconv"
 	"strings"
 )
 
@@ -16,10 +17,27 @@ type pajek struct {
 	cell      int // of the current matrix
 	// aside is set in a project's partitions and vectors, which have vertices of their own.
 	aside bool
+	// zeroBased is set if the nodes count from 0, and metZero if one was met where they do not.
+	zeroBased, metZero bool
 }
 
+const unknownSection = "*"
+
 func parsePajek(d *document) error {
+	before := d.parsed
 	p := pajek{document: d}
+	err := p.read()
+	if err != nil && p.metZero {
+		d.parsed, p = before, pajek{document: d, zeroBased: true}
+		if p.read() == nil {
+			return nil
+		}
+	}
+	return err
+}
+
+func (p *pajek) read() error {
+	d := p.document
 	rows := rowScanner{text: d.text, next: d.start, delimiter: spaces, comments: "%#"}
 	for rows.scan() {
 		var err error
@@ -61,7 +79,9 @@ func (p *pajek) startSection(r row) error {
 			return p.errorAt(r.at, "links come before any *Vertices line")
 		}
 	default:
-		return p.errorAt(r.at, "%s is no Pajek section that holds a graph; remove it", quote(r.fields[0]))
+		if p.section = unknownSection; len(p.parsed.Notes) < maxTitleLines {
+			p.note("line %d: the section %s is none of nodes or links, and was skipped", p.lineNumber(r.at), quote(r.fields[0]))
+		}
 	}
 	return nil
 }
@@ -86,6 +106,9 @@ func (p *pajek) declare(r row) error {
 	if err := p.numberNodes(r.at, counts[0]); err != nil {
 		return err
 	}
+	for i := 0; p.zeroBased && i < counts[0]; i++ {
+		p.parsed.Names[i] = strconv.Itoa(i)
+	}
 	p.labels, p.byLabel = make([]string, counts[0]), map[string]int32{}
 	if len(counts) == 2 {
 		p.firstMode = counts[1]
@@ -96,7 +119,7 @@ func (p *pajek) declare(r row) error {
 func (p *pajek) readRow(r row) error {
 	switch p.section {
 	case "*vertices":
-		node, err := p.numbered(r.at, r.fields[0], len(p.labels))
+		node, err := p.node(r.at, r.fields[0])
 		if err == nil && len(r.fields) > 1 {
 			p.labels[node], p.byLabel[r.fields[1]] = html.UnescapeString(r.fields[1]), node
 		}
@@ -114,15 +137,25 @@ func (p *pajek) readRow(r row) error {
 		return p.readLinks(r.at, r.fields)
 	case "*matrix":
 		return p.readCells(r)
+	case unknownSection:
+		return nil
 	}
 	return p.errorAt(r.at, "%s stands outside any Pajek section", p.quoteLine(r.at))
+}
+
+func (p *pajek) node(at int, word string) (int32, error) {
+	p.metZero = word == "0"
+	if n, ok := wholeNumber(word); ok && p.zeroBased {
+		word = strconv.Itoa(n + 1)
+	}
+	return p.numbered(at, word, len(p.labels))
 }
 
 // readLinks links the first node to each of the others.
 func (p *pajek) readLinks(at int, words []string) error {
 	var from int32
 	for i, word := range words {
-		node, err := p.numbered(at, word, len(p.labels))
+		node, err := p.node(at, word)
 		if labelled, known := p.byLabel[word]; err != nil && known && !isNumber(word) {
 			node, err = labelled, nil
 		}

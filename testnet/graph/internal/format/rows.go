@@ -1,15 +1,19 @@
 package format
 
-import "strings"
+import (
+	"regexp"
+	"strings"
+)
 
 // spaces as a delimiter stands for any run of spaces and tabs.
-const spaces = ' '
+const spaces = " "
 
 // row is a line of a table, or several if a quoted field spans them.
 type row struct {
-	at        int
-	fields    []string // trimmed, and without empty ones at the end
-	anyQuoted bool
+	at     int
+	fields []string // trimmed, and without empty ones at the end
+	cells  int      // counts the empty ones too
+	quoted uint64   // a bit for each of the first fields
 	// attributes is set if a networkx dictionary such as {'weight': 2} was cut from the end.
 	attributes bool
 }
@@ -21,12 +25,15 @@ func (r row) field(column int) string {
 	return ""
 }
 
+func (r row) anyQuoted() bool          { return r.quoted != 0 }
+func (r row) isQuoted(column int) bool { return r.quoted>>column&1 != 0 }
+
 // rowScanner splits a table as RFC 4180 does. Unlike encoding/csv it also splits
 // at runs of spaces, and it allocates nothing for a plain row.
 type rowScanner struct {
 	text      string
 	next      int
-	delimiter byte
+	delimiter string
 	comments  string // the characters that start a comment line
 	// onComment, if set, is told where each comment line is.
 	onComment func(at int)
@@ -35,7 +42,7 @@ type rowScanner struct {
 	unclosed bool // scanning ended at a quote that is never closed
 }
 
-// scan moves to the next row that is neither blank nor a comment.
+// scan moves to the next row that is neither blank, a comment nor a rule.
 func (s *rowScanner) scan() bool {
 	for s.next < len(s.text) && !s.unclosed {
 		s.row = row{at: s.next, fields: s.fields[:0]}
@@ -47,15 +54,34 @@ func (s *rowScanner) scan() bool {
 			s.next = s.lineEnd() + 1
 			continue
 		}
+		if s.atRule() {
+			s.next = s.lineEnd() + 1
+			continue
+		}
 		for more := true; more && !s.unclosed; {
 			more = s.scanField()
 		}
+		s.cells = len(s.fields)
 		for len(s.fields) > 0 && s.fields[len(s.fields)-1] == "" {
 			s.fields = s.fields[:len(s.fields)-1]
 		}
 		if len(s.fields) > 0 {
 			return !s.unclosed
 		}
+	}
+	return false
+}
+
+// rule matches the lines that Markdown and database shells draw in a table, and psql's count below it.
+var rule = regexp.MustCompile(`^([-=+:| \t,;]*(--|==|\|[ :]*-[ :]*\|)[-=+:| \t,;]*|\(\d+ rows?\)\s*)$`)
+
+func (s *rowScanner) atRule() bool {
+	if s.next+1 >= len(s.text) {
+		return false
+	}
+	switch s.text[s.next] {
+	case '-', '=', '+', ':', '|', '(':
+		return rule.MatchString(s.text[s.next:s.lineEnd()])
 	}
 	return false
 }
@@ -68,7 +94,7 @@ func (s *rowScanner) lineEnd() int {
 }
 
 func (s *rowScanner) skipPadding() {
-	for s.next < len(s.text) && (s.text[s.next] == ' ' || s.text[s.next] == '\t' && s.delimiter != '\t') {
+	for s.next < len(s.text) && (s.text[s.next] == ' ' || s.text[s.next] == '\t' && s.delimiter != "\t") {
 		s.next++
 	}
 }
@@ -79,7 +105,13 @@ func (s *rowScanner) ends(at int) bool {
 		return true
 	}
 	c := s.text[at]
-	return c == s.delimiter || c == '\n' || c == '\t' && s.delimiter == spaces
+	return c == '\n' || c == s.delimiter[0] && (len(s.delimiter) == 1 || s.atLongDelimiter(at)) || c == '\t' && s.delimiter == spaces
+}
+
+// atLongDelimiter allows for a line that has lost its last space, as "ann:" has.
+func (s *rowScanner) atLongDelimiter(at int) bool {
+	rest, found := strings.CutPrefix(s.text[at:], strings.TrimRight(s.delimiter, " "))
+	return found && (rest == "" || rest[0] == '\n' || strings.HasPrefix(s.text[at:], s.delimiter))
 }
 
 // scanField adds a field to the row, and reports whether another follows.
@@ -97,10 +129,17 @@ func (s *rowScanner) scanField() bool {
 		}
 		field = s.text[from:s.next]
 	}
-	s.anyQuoted = s.anyQuoted || quoted
+	if quoted {
+		s.quoted |= 1 << len(s.fields)
+	}
 	s.fields = append(s.fields, tidy(field))
-	s.next++
-	return s.next <= len(s.text) && s.text[s.next-1] != '\n'
+	if s.next++; s.next > len(s.text) || s.text[s.next-1] == '\n' {
+		return false
+	}
+	for rest := len(s.delimiter) - 1; rest > 0 && s.next < len(s.text) && s.text[s.next] != '\n'; rest-- {
+		s.next++
+	}
+	return true
 }
 
 // atRemark reports whether the rest of a link's line is attributes or a comment.

@@ -4,6 +4,8 @@ import (
 	"encoding/xml"
 	"errors"
 	"io"
+	"regexp"
+	"strconv"
 	"strings"
 )
 
@@ -32,6 +34,7 @@ type xmlReader interface {
 // walkXML streams the document through a reader. It fetches and expands nothing
 // that a DOCTYPE declares.
 func (d *document) walkXML(reader xmlReader) error {
+	d.showControls()
 	// The text is decoded already, and encoding/xml would refuse version 1.1.
 	start := d.start
 	if prolog, _, found := strings.Cut(d.text[start:], "?>"); found && strings.HasPrefix(strings.TrimSpace(prolog), "<?xml") {
@@ -70,6 +73,35 @@ func (d *document) walkXML(reader xmlReader) error {
 		case xml.CharData:
 			reader.characters(path, token)
 		}
+	}
+}
+
+var lowReference = regexp.MustCompile(`&#(x0*1?[0-9a-fA-F]|0*[1-3]?[0-9]);`)
+
+// showControls replaces the control characters that XML 1.0 forbids, and that
+// scraped profiles have, with Unicode's pictures of them. Names stay distinct.
+func (d *document) showControls() {
+	picture := func(r rune) rune {
+		if r < ' ' && r != '\t' && r != '\n' && r != '\r' {
+			return '\u2400' + r
+		}
+		return r
+	}
+	body := strings.Map(picture, d.text[d.start:])
+	if strings.Contains(body, "&#") {
+		body = lowReference.ReplaceAllStringFunc(body, func(reference string) string {
+			digits, base := strings.Trim(reference, "&#x;"), 10
+			if reference[2] == 'x' {
+				base = 16
+			}
+			if code, _ := strconv.ParseInt(digits, base, 32); picture(rune(code)) != rune(code) {
+				return string(picture(rune(code)))
+			}
+			return reference
+		})
+	}
+	if len(body) != len(d.text)-d.start {
+		d.text = d.text[:d.start] + body
 	}
 }
 

@@ -59,9 +59,10 @@ func listTar(data []byte) ([]entry, error) {
 }
 
 // Patterns for the base names of an archive's files. KONECT calls the links
-// out.NAME, and ships meta.NAME, ent.NAME and rel.NAME beside them.
+// out.NAME, and ships meta.NAME, ent.NAME and rel.NAME beside them. TUDataset ships
+// attributes and labels beside NAME_A.txt.
 var (
-	companion = regexp.MustCompile(`(?i)^(\.|(readme|licen[cs]e|copying|citation)\b|(meta|ent|rel)\.)|\.(md|html?|pdf|bib|png|jpe?g|svg)$`)
+	companion = regexp.MustCompile(`(?i)^(\.|(readme|licen[cs]e|copying|citation)\b|(meta|ent|rel)\.)|_(edge|node|graph)_(attributes|labels|indicator)\.txt$|\.(md|html?|pdf|bib|png|jpe?g|svg)$`)
 	graphLike = regexp.MustCompile(`(?i)^out\.|edge|links|\.(gml|graphml|gexf|net|paj|mtx|dot|gv|graph|metis)(\.gz|\.bz2)?$`)
 )
 
@@ -86,6 +87,8 @@ func choose(entries []entry, wanted string) (entry, error) {
 	entries = narrow(entries, func(e entry) bool { return graphLike.MatchString(path.Base(e.path)) })
 	// SuiteSparse ships NAME/NAME.mtx, and beside it further matrices about the nodes.
 	entries = narrow(entries, func(e entry) bool { return path.Base(e.path) == path.Base(path.Dir(e.path))+".mtx" })
+	// OGB ships counts, features and splits beside the links.
+	entries = narrow(entries, func(e entry) bool { return strings.HasSuffix("/"+strings.TrimSuffix(e.path, ".gz"), "/raw/edge.csv") })
 	if len(entries) > 1 {
 		return entry{}, fmt.Errorf("the archive holds %d files that may be the graph; give --member one of %s", len(entries), list(entries))
 	}
