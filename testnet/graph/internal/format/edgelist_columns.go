@@ -146,7 +146,7 @@ func (p *profile) judgeByValues(first pair) verdict {
 		return verdict{ends: rival}
 	case numbered && !rival.has(a):
 		return verdict{ends: rival, rival: first, open: score <= own}
-	case !p.top.avoidsLoops(first) && p.top.loops(first) >= 3 && p.top.loops(rival) == 0:
+	case !p.top.avoidsLoops(first) && p.top.loops(first) >= 3 && p.top.loops(rival) == 0 && p.top.chanceLoops(rival) >= 1:
 		return verdict{ends: rival, rival: first}
 	case rival.meets(first) && p.top.avoidsLoops(rival):
 		return doubt
@@ -218,7 +218,7 @@ func (p *profile) holdingNames(base pair, heading []string) []int {
 			if 4*p.elsewhere(c) < p.distinct(c) || p.common(pair{base[0], c})+p.common(pair{base[1], c}) == 0 && filled == len(p.top) {
 				continue
 			}
-		case loops > 0, len(p.top) <= pattern, 2*p.elsewhere(c) < p.distinct(c), p.top.isTime(c) != p.top.isTime(base[0]),
+		case loops > 0, len(p.top) <= pattern, 3*p.elsewhere(c) < 2*p.distinct(c), p.top.isTime(c) != p.top.isTime(base[0]),
 			5*p.distinct(c) < 2*min(p.names(base), filled):
 			continue
 		}
@@ -235,9 +235,9 @@ func (p *profile) holdingNames(base pair, heading []string) []int {
 func (t *table) checkLists(p *profile, v verdict, headed bool) error {
 	ends := v.ends
 	base, score := p.best(0, pair{})
-	if headed {
+	if headed || !base.meets(ends) && p.score(ends) >= alike {
 		base = ends
-	} else if score == 0 || !p.top.avoidsLoops(base) && p.are(integers, base[0]) || !base.meets(ends) && p.score(ends) >= alike {
+	} else if score == 0 || !p.top.avoidsLoops(base) && p.are(integers, base[0]) {
 		return nil
 	}
 	holding := p.holdingNames(base, t.heading)

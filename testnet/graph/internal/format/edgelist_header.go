@@ -205,6 +205,9 @@ func (t *table) isHeader(r row, below sample) (bool, error) {
 	if stem, first := strings.CutSuffix(a, "1"); first && b == stem+"2" && !t.namesNodes(r, t.columns, below) {
 		return true, nil
 	}
+	if slices.ContainsFunc(below, func(other row) bool { return slices.Contains(other.fields, a) || slices.Contains(other.fields, b) }) {
+		return false, nil // in a further column, as a survey has them
+	}
 	// Two people who know nobody else are as likely as a header in a short list.
 	const short = 20
 	doubt := fmt.Sprintf("%s may be a header, or a link between two nodes that have no other", t.quoteLine(r.at))
