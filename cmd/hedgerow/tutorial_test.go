@@ -20,11 +20,14 @@ func TestTheInstalledBinary(t *testing.T) {
 		t.Fatal(err)
 	}
 	for name, test := range map[string]func(*testing.T, *shell){
-		"follows the tutorial":   followTheTutorial,
-		"keeps what it accepted": keepWhatWasAcknowledged,
-		"bears a full disk":      bearAFullDisk,
-		"explains mistakes":      explainMistakes,
-		"runs a testnet":         runATestnet,
+		"follows the tutorial":      followTheTutorial,
+		"keeps what it accepted":    keepWhatWasAcknowledged,
+		"bears a full disk":         bearAFullDisk,
+		"explains mistakes":         explainMistakes,
+		"says what needs a restart": sayWhatNeedsARestart,
+		"escapes controls":          escapeControlsInJSON,
+		"keeps files' owner":        leaveFilesWithTheirOwner,
+		"runs a testnet":            runATestnet,
 	} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
