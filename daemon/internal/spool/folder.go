@@ -15,8 +15,8 @@ import (
 	"github.com/hedgerow-net/hedgerow/internal/atomicfile"
 )
 
-// maxWriters bounds the threads that wait for the disk. The file system commits
-// their files together.
+// maxWriters bounds the threads that wait for the disk. A journaling file system
+// commits their files together.
 const maxWriters = 64
 
 // folder is a medium with a file for each item, named by its number.

@@ -12,11 +12,11 @@ import (
 	"net"
 	"net/http"
 	"net/http/httputil"
-	"net/url"
 	"os"
 	"path/filepath"
 	"time"
 
+	"github.com/hedgerow-net/hedgerow/internal/httpapi"
 	"github.com/hedgerow-net/hedgerow/spy"
 )
 
@@ -66,9 +66,8 @@ func Open(dir string) (http.Handler, error) {
 	})
 	mux.HandleFunc("/", func(w http.ResponseWriter, r *http.Request) {
 		// A web page can point its own name at loopback, but it calls by that name.
-		name := (&url.URL{Host: r.Host}).Hostname()
-		if r.Header.Get("Authorization") == "" && (name == "127.0.0.1" || name == "localhost") {
-			r.Header.Set("Authorization", "Bearer "+routes.ReadToken)
+		if r.Header.Get("Authorization") == "" && httpapi.IsLoopback(r.Host) {
+			httpapi.SetToken(r, routes.ReadToken)
 		}
 		page.ServeHTTP(w, r)
 	})
@@ -80,13 +79,8 @@ func proxy(transport http.RoundTripper, address string) http.Handler {
 		Transport: transport,
 		// The Host header stays the caller's, for the service to judge.
 		Rewrite: func(r *httputil.ProxyRequest) { r.Out.URL.Scheme, r.Out.URL.Host = "http", address },
-		// Nodes and the analyzer word their own errors this way.
 		ErrorHandler: func(w http.ResponseWriter, _ *http.Request, err error) {
-			w.Header().Set("Content-Type", "application/json")
-			w.WriteHeader(http.StatusBadGateway)
-			_ = json.NewEncoder(w).Encode(struct {
-				Error string `json:"error"`
-			}{fmt.Sprintf("the gateway cannot reach %s: %v", address, err)})
+			httpapi.WriteError(w, httpapi.Fail(http.StatusBadGateway, fmt.Errorf("the gateway cannot reach %s: %w", address, err)))
 		},
 	}
 }
