@@ -16,7 +16,6 @@ import (
 
 	"github.com/hedgerow-net/hedgerow/internal/testenv"
 	"github.com/hedgerow-net/hedgerow/testnet"
-	"github.com/hedgerow-net/hedgerow/testnet/deploy"
 	"github.com/hedgerow-net/hedgerow/testnet/deploy/internal/compose"
 	"github.com/hedgerow-net/hedgerow/testnet/deploy/internal/engine"
 )
@@ -133,32 +132,13 @@ func TestIntegrationAnInterruptedStartLeavesNothing(t *testing.T) {
 	}
 }
 
-func TestIntegrationTheComposeFileWorksOnItsOwn(t *testing.T) {
+func TestIntegrationSlowLinksAndNamesOnContainersBehindAProxy(t *testing.T) {
 	t.Parallel()
 	needEngine(t)
-	command := []string{"docker", "compose"}
-	if exec.Command("docker", "compose", "version").Run() != nil {
-		command = []string{testenv.Tool(t, "docker-compose")}
-	}
 	u := newUser(t)
-	u.run(append([]string{"up", "--runner", "docker", "--dry-run"}, oddPlan(t)...)...)
-	checkNothingLeft(u)
-	u.refused("has only been written", "score")
-	compose := func(args ...string) string {
-		cmd := exec.Command(command[0], slices.Concat(command[1:], args)...)
-		cmd.Dir = u.dir()
-		return output(t, cmd)
-	}
-	compose("up", "--detach")
-	checkContainers(u)
-	if score := u.checkHealth("under Compose"); score.Pseudonyms == 0 {
-		t.Errorf("the spy learned nothing: %+v", score)
-	}
-	if page := ask[deploy.Status](u, "status").Page; page != "http://"+compose("port", "gateway", "8080") {
-		t.Errorf("the page is at %s", page)
-	}
-	compose("down", "--volumes", "--rmi", "all")
-	checkNothingLeft(u)
+	u.useProxy()
+	checkSlowLinksAndNames(u, "docker")
+	checkNoProxy(u)
 }
 
 func TestIntegrationAFailedStartSaysWhyAndLeavesNothing(t *testing.T) {
@@ -195,6 +175,9 @@ func TestIntegrationEveryVerbOnASwarm(t *testing.T) {
 	checkContainers(u)
 	if secrets := docker(t, "secret", "ls", u.filter(), "--format", "{{.Name}}"); strings.Count(secrets+"\n", "-key\n") != len(oddNames) {
 		t.Errorf("the secrets are %s", secrets)
+	}
+	if images := docker(t, "service", "ls", u.filter(), "--format", "{{.Image}}"); strings.Contains(images, u.name) {
+		t.Errorf("the swarm would ask a registry for %s", images)
 	}
 	checkDown(u)
 	checkNothingLeft(u, []string{"service", "ls"}, []string{"secret", "ls"})

@@ -98,9 +98,6 @@ func (t *Testnet) keepResults(ctx context.Context, scorable bool, progress testn
 		err = t.connect(scoring)
 	}
 	if err == nil {
-		err = t.recordLosses(scoring)
-	}
-	if err == nil {
 		_, err = t.score(scoring, nil, progress)
 	}
 	if err != nil {

@@ -10,6 +10,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"slices"
 	"strconv"
 	"strings"
 	"sync"
@@ -42,6 +43,8 @@ type user struct {
 	testing.TB
 	program, home, name string
 	environment         []string
+	// prefix is a command that runs the program.
+	prefix []string
 }
 
 var users atomic.Int32
@@ -63,7 +66,8 @@ func (u *user) dir(elements ...string) string {
 
 // command prepares "hedgerow testnet ARGS".
 func (u *user) command(args ...string) *exec.Cmd {
-	cmd := exec.Command(u.program, append([]string{"testnet"}, args...)...)
+	args = slices.Concat(u.prefix, []string{u.program, "testnet"}, args)
+	cmd := exec.Command(args[0], args[1:]...)
 	cmd.Env = append(append(os.Environ(), "HEDGEROW_TESTNETS="+u.home, "HEDGEROW_TESTNET="+u.name), u.environment...)
 	return cmd
 }

@@ -3,6 +3,7 @@ package deploy
 import (
 	"context"
 	"encoding/json"
+	"errors"
 	"os"
 	"path/filepath"
 	"time"
@@ -51,7 +52,19 @@ func (t *Testnet) score(ctx context.Context, public *testnet.Auxiliary, progress
 
 // settle waits until the network matches the plan and the faults, and returns
 // the truth. After a change it also tells the analyzer and the page.
-func (t *Testnet) settle(ctx context.Context, progress testnet.Progress) (truth *testnet.Truth, err error) {
+func (t *Testnet) settle(ctx context.Context, progress testnet.Progress) (*testnet.Truth, error) {
+	for {
+		truth, err := t.settleOnRecord(ctx, progress)
+		if !errors.Is(err, errLost) {
+			return truth, err
+		}
+		if err := t.recordLosses(ctx); err != nil {
+			return nil, err
+		}
+	}
+}
+
+func (t *Testnet) settleOnRecord(ctx context.Context, progress testnet.Progress) (truth *testnet.Truth, err error) {
 	err = t.watching(ctx, func(ctx context.Context) error {
 		if err := t.syncFriends(ctx); err != nil {
 			return err

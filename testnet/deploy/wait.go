@@ -21,7 +21,10 @@ const (
 	callers = 32
 )
 
-var errImpatient = errors.New("gave up waiting")
+var (
+	errImpatient = errors.New("gave up waiting")
+	errLost      = errors.New("has just been lost with its machine")
+)
 
 // poll asks, ever less often, until the answer is yes or an error.
 func poll(ctx context.Context, done func() (bool, error)) error {
@@ -116,7 +119,7 @@ func (t *Testnet) findCrash(ctx context.Context) error {
 	}
 	for n := range graph.Node(t.record.Nodes) {
 		if found[serviceName(n)] == lost && !t.record.Faults.IsDown(n) {
-			return fmt.Errorf("node %q has just been lost with its machine; see 'docker node ls', and run the command again", t.plan.Graph.Name(n))
+			return fmt.Errorf("node %q %w; see 'docker node ls', and run the command again", t.plan.Graph.Name(n), errLost)
 		}
 		if !found.alive(serviceName(n)) && !t.record.Faults.IsDown(n) {
 			err := fmt.Errorf("node %q has ended by itself (%s)", t.plan.Graph.Name(n), t.lastWords(ctx, serviceName(n)))
