@@ -7,11 +7,15 @@ import (
 	"fmt"
 	"net/http/httptest"
 	"slices"
+	"strings"
 	"testing"
+	"time"
 
 	"github.com/chromedp/cdproto/input"
 	"github.com/chromedp/chromedp"
+	"github.com/chromedp/chromedp/kb"
 
+	"github.com/hedgerow-net/hedgerow/internal/testenv"
 	"github.com/hedgerow-net/hedgerow/routing"
 	"github.com/hedgerow-net/hedgerow/spy/internal/toy"
 	"github.com/hedgerow-net/hedgerow/spy/knowledge"
@@ -54,6 +58,56 @@ func TestIntegrationLivePage(t *testing.T) {
 	b.awaitText("#state", "Cannot reach")
 }
 
+func TestIntegrationTimeSlider(t *testing.T) {
+	s := socialStage(9, 400, 14)
+	a := openAnalyzer(t, AnalyzerConfig{Auxiliary: publicGraph{s}, MinRound: time.Hour})
+	var rounds []*knowledge.Knowledge
+	for root := range 12 {
+		s.settle(root*30, toy.Random)
+		rounds = append(rounds, s.endRound(t, a))
+	}
+	server := httptest.NewServer(a)
+	t.Cleanup(server.Close)
+	slide := func(b browser, key string, times int) {
+		b.do(chromedp.SendKeys(chromedp.CSS(".timeline input"), strings.Repeat(key, times)))
+	}
+	proved := func(k *knowledge.Knowledge) string {
+		return fmt.Sprintf("In %d rounds the spies have proved %d links", k.Round.Number, k.Round.Totals.CompromisedLinks)
+	}
+
+	b := openBrowser(t, server.URL+"/")
+	b.do(chromedp.Navigate(server.URL))
+	b.awaitText(".timeline", "after 12 finished rounds")
+	slide(b, kb.ArrowLeft, 10)
+	b.awaitText(".timeline", "Round 3 of 12:")
+	b.awaitText(".headline", fmt.Sprintf("found %d more members", rounds[2].Counts.PseudonymsAll))
+	b.screenshot("round-3")
+	b.do(chromedp.Click(chromedp.CSS("[value=learned]")))
+	b.awaitText(".headline", proved(rounds[2]))
+	b.screenshot("learned-3")
+	slide(b, kb.End, 1)
+	b.awaitText(".headline", proved(rounds[11]))
+	b.screenshot("learned-12")
+
+	k := must(a.Knowledge(t.Context()))(t)
+	link := k.Memory.Links[slices.IndexFunc(k.Memory.Links, func(l knowledge.MemberLink) bool { return len(l.Held) > 1 })]
+	b.enter(".search input", k.Memory.Members[link.A].Name)
+	b.awaitText(".details", "Friend "+k.Memory.Members[link.B].Name)
+	b.do(chromedp.Click(chromedp.CSS(".details summary")))
+	b.awaitText(".details", "In round")
+	b.screenshot("learned-explained")
+
+	s.settle(5, toy.Random)
+	latest := s.endRound(t, a)
+	b.awaitText(".headline", proved(latest))
+
+	report := openBrowser(t, "file://")
+	report.showReport(Panel{"first", k, nil}, Panel{"second", k, nil})
+	slide(report, kb.ArrowLeft, 8)
+	report.awaitText(".headline", proved(rounds[4]))
+	report.screenshot("report-learned")
+}
+
 func TestIntegrationNamesStayText(t *testing.T) {
 	s := socialStage(9, 300, 12)
 	for node := range s.names {
@@ -61,7 +115,9 @@ func TestIntegrationNamesStayText(t *testing.T) {
 	}
 	s.names[s.Spies()[0]] = "<script>"
 	s.settle(0, toy.Random)
-	k := s.report(t, openAnalyzer(t, AnalyzerConfig{Auxiliary: publicGraph{s}}))
+	a := openAnalyzer(t, AnalyzerConfig{Auxiliary: publicGraph{s}})
+	s.endRound(t, a)
+	k := s.report(t, a)
 	b := openBrowser(t, "file://")
 	b.showReport(Panel{"<script>hacked=1</script>", k, s.truth()})
 
@@ -73,9 +129,29 @@ func TestIntegrationNamesStayText(t *testing.T) {
 		b.awaitText(".details", guess.Name)
 	}
 	b.screenshot("names")
+	b.do(chromedp.Click(chromedp.CSS("[value=learned]")))
+	evaluate[bool](b, `panels[0].jump({ coordinate: "#0?" }), true`)
+	b.awaitText(".details", k.Memory.Names[0].Name)
 	if evaluate[bool](b, `"hacked" in window || document.images.length > 0 || document.scripts.length !== 2`) {
 		t.Error("a name was read as markup")
 	}
+}
+
+// endRound reports until the round has ended.
+func (s *stage) endRound(t *testing.T, a *Analyzer) (k *knowledge.Knowledge) {
+	post(t, a, s.batches()...)
+	ended := make(chan error, 1)
+	go func() {
+		var err error
+		k, err = a.EndRound(t.Context())
+		ended <- err
+	}()
+	testenv.Wait(t, "the round's end", func() bool {
+		post(t, a, s.batches()...)
+		return len(ended) > 0
+	})
+	check(t, <-ended)
+	return k
 }
 
 // bothSchemes makes a report's panels, as a testnet does.

@@ -17,7 +17,7 @@ import (
 var assets files.FS
 
 // scripts share one scope, and run in this order.
-var scripts = []string{"dom.js", "model.js", "layout.js", "paint.js", "map.js", "history.js", "details.js", "panel.js", "main.js"}
+var scripts = []string{"dom.js", "model.js", "layout.js", "paint.js", "map.js", "history.js", "details.js", "learned.js", "timeline.js", "summary.js", "panel.js", "main.js"}
 
 // Member is a real node and its places in the first tree.
 type Member struct {

@@ -14,6 +14,7 @@ type Picture struct {
 	// Memory is for a report. A live page asks for it when it is needed.
 	Memory  *knowledge.Memory  `json:"memory,omitempty"`
 	Round   *knowledge.Round   `json:"round,omitempty"`
+	Capped  bool               `json:"capped,omitempty"`
 	Trees   []tree             `json:"trees"`
 	People  knowledge.People   `json:"people"`
 	Spies   []knowledge.Spy    `json:"spies"`
@@ -53,7 +54,7 @@ type link struct {
 
 // Draw makes the picture of some knowledge.
 func Draw(k *knowledge.Knowledge) Picture {
-	p := Picture{People: k.People, Spies: k.Spies, History: k.History, Memory: k.Memory, Round: k.Round}
+	p := Picture{People: k.People, Spies: k.Spies, History: k.History, Memory: k.Memory, Round: k.Round, Capped: k.TrafficCapped}
 	for _, t := range k.Trees() {
 		p.Trees = append(p.Trees, drawTree(&t))
 	}

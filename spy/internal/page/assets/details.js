@@ -11,8 +11,7 @@ function describe(node, { opened, hasTruth, onJump, onClose }) {
   const section = (title, ...content) => [element("h4", {}, title), ...content];
   const paragraph = (text) => element("p", {}, text);
   const parts = [
-    element("h3", {}, icon(node.look), element("span", {}, titleOf(node)),
-      element("button", { className: "plain", ariaLabel: "Close", onclick: onClose }, "✕")),
+    cardHeading(node, onClose),
     paragraph(`${LOOKS[node.look].kind}, ${node.parent ? `at depth ${node.depth}` : "at the root"}`),
   ];
   if (node.why) {
@@ -23,16 +22,25 @@ function describe(node, { opened, hasTruth, onJump, onClose }) {
   if (hasTruth && !node.name) {
     parts.push(...section("In truth", paragraph(node.trueName ?? "No member is here. It is a decoy, or the tree has changed.")));
   }
-  if (node.links.length > 0) {
-    const order = (link) => (link === opened ? 0 : link.kind === "shortcut" ? 1 : link.inTree && link.b === node ? 2 : 3);
-    const listed = node.links.toSorted((a, b) => order(a) - order(b)).slice(0, MOST_LINKS_LISTED);
-    const more = node.links.length - listed.length;
-    parts.push(...section(counted(node.links.length, "known link"), ...listed.map((link) => describeLink(node, link, link === opened, onJump))));
-    if (more > 0) parts.push(element("small", {}, `and ${formatNumber(more)} more, each listed at its other end`));
-  }
+  const order = (link) => (link === opened ? 0 : link.kind === "shortcut" ? 1 : link.inTree && link.b === node ? 2 : 3);
+  parts.push(...listLinks(node.links, order, (link) => describeLink(node, link, link === opened, onJump)));
   if (isRandom(node.last) || (node.parent && nameOf(node))) parts.push(...section("Coordinate", element("small", {}, node.coordinate)));
   if (node.id) parts.push(...section("Peer ID", element("small", {}, node.id)));
   return parts;
+}
+
+function cardHeading(node, onClose) {
+  return element("h3", {}, icon(node.look), element("span", {}, titleOf(node)),
+    element("button", { className: "plain", ariaLabel: "Close", onclick: onClose }, "✕"));
+}
+
+function listLinks(links, order, describeOne) {
+  const listed = links.toSorted((a, b) => order(a) - order(b)).slice(0, MOST_LINKS_LISTED), more = links.length - listed.length;
+  return [
+    links.length > 0 && element("h4", {}, counted(links.length, "known link")),
+    ...listed.map(describeOne),
+    more > 0 && element("small", {}, `and ${formatNumber(more)} more, each listed at its other end`),
+  ].filter(Boolean);
 }
 
 function describeGuess({ name, confidence }) {

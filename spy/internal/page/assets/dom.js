@@ -13,6 +13,11 @@ function svgElement(tag, attributes, text = "") {
   return made;
 }
 
+const strong = (text) => element("b", {}, text);
+
+const formatTime = (time) =>
+  new Date(time).toLocaleString("en-GB", { day: "numeric", month: "short", hour: "2-digit", minute: "2-digit", second: "2-digit" });
+
 const formatNumber = (n) => n.toLocaleString("en");
 
 const counted = (n, one, many = one + "s") => `${formatNumber(n)} ${n === 1 ? one : many}`;

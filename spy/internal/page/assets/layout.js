@@ -39,8 +39,8 @@ function layOut(nodes) {
 
 // Crowded depths get wider bands.
 function measureBands(nodes) {
-  const counts = [];
-  for (const node of nodes) counts[node.depth] = (counts[node.depth] ?? 0) + 1;
+  const counts = Array(nodes.reduce((deepest, { depth }) => Math.max(deepest, depth), 0) + 1).fill(0);
+  for (const node of nodes) counts[node.depth]++;
   const most = Math.max(...counts);
   const weights = counts.map((count, depth) => (depth === 0 ? 0.4 : Math.max(depth < 3 ? 0.5 : 0.12, Math.sqrt(count / most))));
   const total = weights.reduce((sum, weight) => sum + weight);

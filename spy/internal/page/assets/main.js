@@ -30,6 +30,12 @@ function request(path, headers = {}) {
   return fetch(`api/v1/${path}`, { headers, signal: AbortSignal.timeout(60_000) });
 }
 
+async function fetchJSON(path) {
+  const response = await request(path);
+  if (!response.ok) throw new Error(response.statusText);
+  return response.json();
+}
+
 let shownTag = "";
 
 async function poll() {
@@ -43,18 +49,20 @@ async function poll() {
     if (!response.ok) throw new Error(response.statusText);
     const picture = await response.json(), truth = await request("truth");
     panels[0] ??= new Panel(byId("panels"), "");
-    panels[0].show(picture, truth.status === 200 ? await truth.json() : truth.status === 204 ? null : panels[0].truth, true);
+    panels[0].show(picture, truth.status === 200 ? await truth.json() : truth.status === 204 ? null : panels[0].truth, fetchJSON);
     shownTag = response.headers.get("ETag");
   }
+  await panels[0].catchUp();
   const { recorded, spies } = panels[0].picture, health = await fetch("healthz");
   if (health.status === 503) showState(`The analyzer is failing: ${(await health.json()).error}`, true);
   else showState(recorded ? "Recorded run: no spy has reported since it was opened" : `Live: ${counted(spies.filter((spy) => spy.live).length, "spy", "spies")} reporting`);
 }
 
 async function download({ target }) {
-  const format = target.value;
+  const format = target.value, ofAllRounds = target.selectedOptions[0].closest("optgroup");
+  const round = (!ofAllRounds && !panels[0].timeline.learned && panels[0].timeline.round) || "";
   target.value = "";
-  const response = await request(`export/${format}?tree=${panels[0].tree.number}`);
+  const response = await request(`export/${format}?tree=${panels[0].tree.number}&round=${round}`);
   if (!response.ok) return showState(`The export failed: ${response.statusText}`, true);
   const href = URL.createObjectURL(await response.blob());
   element("a", { href, download: response.headers.get("Content-Disposition").split("=")[1] }).click();

@@ -5,7 +5,7 @@ const FRAME_BUDGET_MS = 10;
 const REST_MS = 120;
 
 class TreeMap {
-  model = { nodes: [], links: [] };
+  model = new Model({ nodes: [], links: [] });
   layout = layOut([]);
   camera = { x: 0, y: 0, scale: 1 };
   fitted = true;
@@ -32,7 +32,7 @@ class TreeMap {
   }
 
   show(model) {
-    Object.assign(this, { model, layout: layOut(model.nodes), hovered: undefined });
+    Object.assign(this, { model, layout: layOut(model.arranged), hovered: undefined });
     this.refresh();
   }
 
@@ -102,7 +102,7 @@ class TreeMap {
     if (canvas.width !== pixels.width || canvas.height !== pixels.height) Object.assign(canvas, pixels);
     pen.setTransform(devicePixelRatio, 0, 0, devicePixelRatio, 0, 0);
     pen.clearRect(0, 0, width, height);
-    return new Painter(pen, this.camera, this.layout, width, height);
+    return new this.model.Painter(pen, this.camera, this.layout, width, height);
   }
 
   draw() {

@@ -5,6 +5,9 @@ class Model {
   nodes = [];
   links = [];
   byCoordinate = new Map();
+  // arranged is what is laid out, which may be more than is shown.
+  arranged = this.nodes;
+  Painter = Painter;
 
   constructor(tree, truth) {
     const explain = ([observation, rule]) => ({ observation: tree.texts[observation], rule: tree.texts[rule] });
@@ -46,6 +49,10 @@ class Model {
       node.size = node.children.reduce((sum, child) => sum + child.size, 1);
       node.children.sort((a, b) => b.size - a.size);
     }
+  }
+
+  describe(node, options) {
+    return describe(node, { ...options, hasTruth: this.hasTruth });
   }
 
   // search puts exact matches first.

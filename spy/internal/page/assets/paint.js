@@ -56,13 +56,14 @@ function strokeAll(pen, items, trace, { hue, width, alpha = 1, dashes = [] }) {
 
 const SHORTCUT_STROKE = { hue: "shortcut", width: 2, dashes: [6, 3] };
 
-// icon is a legend's sample of a look, a shortcut or an absence.
+// icon is a legend's sample of a look, a link or an absence.
 function icon(name) {
   const canvas = element("canvas", { className: "icon", width: 54, height: 54 });
   const pen = canvas.getContext("2d");
   pen.scale(3, 3);
   if (LOOKS[name]) paintMarks(pen, LOOKS[name], [[9, 9]], 4.4 * LOOKS[name].size);
-  if (name === "shortcut") strokeAll(pen, [name], () => { pen.moveTo(1, 9); pen.lineTo(17, 9); }, SHORTCUT_STROKE);
+  const stroke = name === "shortcut" ? SHORTCUT_STROKE : !LOOKS[name] && LEARNED_STROKES[name];
+  if (stroke) strokeAll(pen, [name], () => { pen.moveTo(1, 9); pen.lineTo(17, 9); }, stroke);
   if (name === "absent") {
     strokeAll(pen, [[1, 9, 5, 9], [13, 9, 17, 9], [7, 13, 11, 5]], ([x, y, ...to]) => { pen.moveTo(x, y); pen.lineTo(...to); }, { hue: "faint", width: 1.5 });
   }
@@ -118,8 +119,11 @@ class Painter {
     }
     const shortcuts = chords.filter((link) => link.kind === "shortcut");
     strokeAll(pen, shortcuts, this.traceChord, { ...SHORTCUT_STROKE, width: shortcuts.length > 10 ? 1.1 : 1.8 });
+    this.paintNodes(model.nodes);
+  }
 
-    const visible = model.nodes.filter(this.sees);
+  paintNodes(nodes) {
+    const { pen } = this, visible = nodes.filter(this.sees);
     const byLook = Map.groupBy(visible, (node) => node.look);
     for (const [name, look] of Object.entries(LOOKS)) {
       paintMarks(pen, look, (byLook.get(name) ?? []).map(this.at), this.radiusOf(look));

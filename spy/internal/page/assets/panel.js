@@ -1,11 +1,29 @@
 // One run: its summary, its map, and the controls around them.
 
+// A round can open without a new picture, so the memory is fetched again after this long.
+const MEMORY_MS = 4000;
+
+const WORDS = {
+  tree: {
+    hint: "The root is in the middle, and each ring is one hop deeper. Click a node to see how it is known.",
+    empty: "No spy is reporting a place in the tree.",
+  },
+  learned: {
+    hint: "From the middle: spies, their friends, and people named. Click one to see when each link held.",
+    empty: "The tree has not yet stood still for a round.",
+  },
+};
+
 class Panel {
   constructor(parent, title) {
     this.root = document.getElementById("panel").content.firstElementChild.cloneNode(true);
     parent.append(this.root);
     this.part("h2").textContent = title;
     this.map = new TreeMap(this.part(".stage > canvas"), ({ node, link }) => this.select(node, link));
+    this.timeline = new Timeline(this.part(".timeline"), () => {
+      this.render();
+      this.catchUp().catch(() => {}); // the next poll tries again, and says what is wrong
+    });
 
     this.part(".in").onclick = () => this.map.zoom(1.6);
     this.part(".out").onclick = () => this.map.zoom(1 / 1.6);
@@ -29,29 +47,69 @@ class Panel {
     return this.root.querySelector(selector);
   }
 
+  // shown is the picture of the chosen round, or the last one shown until that has come.
+  get shown() {
+    return (this.timeline.round && this.past) || this.picture;
+  }
+
   get tree() {
-    const { trees } = this.picture;
+    const { trees } = this.shown;
     return trees.find(({ number }) => String(number) === this.part(".tree").value) ?? trees[0];
   }
 
-  show(picture, truth, live = false) {
-    Object.assign(this, { picture, truth, live });
-    const chooser = this.part(".tree");
-    if (chooser.length !== picture.trees.length) {
-      chooser.replaceChildren(...picture.trees.map(({ number }) => new Option(`Tree ${number}`, number)));
+  // A live panel has a source: a function that fetches a path of the API.
+  show(picture, truth, source) {
+    Object.assign(this, { picture, truth, source, memory: picture.memory ?? this.memory });
+    this.timeline.hasPastTrees = Boolean(source);
+    this.timeline.root.hidden = !source && !picture.memory?.rounds.length;
+    if (this.model && (this.timeline.round || this.timeline.learned)) this.renderTimeline();
+    else this.render();
+  }
+
+  // catchUp fetches what the timeline asks for, one thing at a time however fast the slider moves.
+  async catchUp() {
+    if (!this.source || this.fetching) return;
+    const { round, learned } = this.timeline;
+    this.fetching = true;
+    try {
+      if (learned && (this.memoryOf !== this.picture || Date.now() > this.memoryExpires)) {
+        const { picture } = this, memory = await this.source("memory");
+        const changed = JSON.stringify(memory.totals) !== JSON.stringify(this.memory?.totals);
+        Object.assign(this, { memory, memoryOf: picture, memoryExpires: Date.now() + MEMORY_MS });
+        if (changed) this.render();
+      } else if (!learned && round && round !== this.past?.round.number) {
+        this.past = await this.source(`picture?round=${round}`);
+        this.render();
+      }
+    } finally {
+      this.fetching = false;
     }
-    chooser.hidden = picture.trees.length < 2;
-    this.render();
+    if (round !== this.timeline.round || learned !== this.timeline.learned) await this.catchUp();
   }
 
   render() {
-    const { tree } = this, truth = tree.number === 0 ? this.truth : null;
-    this.model = new Model(tree, this.part(".truth input").checked ? truth : null);
+    this.renderTimeline();
+    const learned = this.timeline.learned && this.memory, { tree, shown } = this;
+    // The truth is that of the present.
+    const truth = !learned && shown === this.picture && tree.number === 0 ? this.truth : null;
+    if (learned) {
+      const round = this.timeline.round ?? this.memory.rounds.length;
+      this.model = new LearnedModel(this.memory, round);
+      this.renderSummary(summarizeLearned(this.model, round));
+    } else {
+      this.model = new Model(tree, this.part(".truth input").checked ? truth : null);
+      this.renderSummary(summarizeTree(shown, tree, this.model, truth));
+    }
     this.map.show(this.model);
+
+    const chooser = this.part(".tree"), words = WORDS[learned ? "learned" : "tree"];
+    if (chooser.length !== shown.trees.length) {
+      chooser.replaceChildren(...shown.trees.map(({ number }) => new Option(`Tree ${number}`, number)));
+    }
+    chooser.hidden = Boolean(learned) || shown.trees.length < 2;
     this.part(".truth").hidden = !truth;
-    this.part(".empty").hidden = this.model.nodes.length > 0;
-    this.renderSummary(tree, truth);
-    this.renderHistory();
+    this.part(".hint").textContent = words.hint;
+    Object.assign(this.part(".empty"), { textContent: words.empty, hidden: this.model.nodes.length > 0 });
 
     // A live update must not fold up the card that someone is reading.
     const selected = this.model.byCoordinate.get(this.map.selected?.coordinate);
@@ -60,51 +118,35 @@ class Panel {
   }
 
   cardKey(node) {
-    return JSON.stringify([node.look, node.name, node.trueName, node.why, node.guesses, node.links.length]);
+    return JSON.stringify([node.look, node.name, node.trueName, node.why, node.guesses, node.links.length, this.timeline.round]);
   }
 
-  renderSummary({ counts, nodes, unplaced }, truth) {
-    const known = this.model.byCoordinate;
-    const hidden = truth?.filter(({ coordinates }) => !coordinates?.some((c) => known.get(c)?.why)).length;
-    const held = new Set(truth?.flatMap(({ coordinates }) => coordinates ?? []));
-    const phantoms = truth ? this.model.nodes.filter((node) => node.why && !node.name && !held.has(node.coordinate)).length : 0;
-    const weak = nodes.filter((node) => node.weak && !node.named).length;
-    const strong = (text) => element("b", {}, text);
-    this.part(".headline").replaceChildren(
-      `${counted(counts.spies, "spy", "spies")} with ${counted(counts.compromised, "friend")} ${counts.spies === 1 ? "has" : "have"} found `,
-      strong(counted(counts.pseudonyms_all - phantoms, "more member")),
-      truth ? `, in an overlay of ${formatNumber(truth.length)}.` : ".");
-
-    const rows = [
-      ["spy", "Spies", counts.spies, "Report all they see to the analyzer"],
-      ["compromised", "Compromised", counts.compromised, "The spies’ friends, known by name"],
-      ["pseudonym", "Pseudonyms", counts.pseudonyms_all, `Known by place alone; ${formatNumber(counts.pseudonyms)} from friends’ coordinates`],
-      weak > 0 && ["weak", "of them weak", weak, "Implied only by packets’ plain targets"],
-      counts.named > 0 && ["named", "Pseudonyms named", counts.named, "Matched to a public graph, at 90% or more"],
-      truth && ["hidden", "Still hidden", hidden, "The truth, which the analyzer never has"],
-      ["shortcut", "Shortcuts proved", counts.shortcuts_proved, `Links outside the tree, from ${counted(counts.traces, "packet trace")}`],
-      ["absent", "Absences proved", counts.absences_proved, "Pairs that cannot be friends; not drawn"],
-    ];
+  renderSummary({ headline, rows, notes }) {
+    this.part(".headline").replaceChildren(...headline);
     this.part(".legend").replaceChildren(...rows.filter(Boolean).map(([look, label, count, meaning]) =>
       element("li", { title: meaning }, icon(look), element("span", {}, label), strong(formatNumber(count)), element("small", {}, meaning))));
+    this.part(".notes").textContent = notes.filter(Boolean).join(" ");
+  }
 
-    const { people, trees } = this.picture, spies = this.picture.spies ?? [];
-    const silent = spies.filter((spy) => !spy.live).length, lost = spies.reduce((sum, spy) => sum + spy.lost, 0);
-    this.part(".notes").textContent = [
-      phantoms > 0 && `In truth, ${counted(phantoms, "pseudonym is", "pseudonyms are")} nobody: decoys, or places that have just been left.`,
-      trees.length > 1 && `Over ${trees.length} trees the pseudonyms are ${formatNumber(people.at_least)} to ${formatNumber(people.at_most)} people, decoys counted.`,
-      trees.length > 1 && people.named > 0 && `${formatNumber(people.named)} are named.`,
-      nodes.filter((node) => node.kind === "spy").length > counts.spies && "A leaf spy has a place below each of its friends.",
-      unplaced > 0 && `${counted(unplaced, "friend has", "friends have")} no place in this tree.`,
-      silent > 0 && `${counted(silent, "spy has", "spies have")} gone silent.`,
-      lost > 0 && `${counted(lost, "sighting")} overflowed at the spies.`,
-    ].filter(Boolean).join(" ");
+  get chosenRound() {
+    const { round } = this.timeline;
+    return round && this.past?.round.number === round ? this.past.round : this.memory?.rounds[round - 1];
+  }
+
+  renderTimeline() {
+    const finished = this.source ? this.picture.rounds : this.memory?.rounds.filter(({ open }) => !open).length ?? 0;
+    this.timeline.show(finished, this.chosenRound);
+    this.renderHistory();
   }
 
   renderHistory() {
-    const history = this.picture?.history ?? [];
+    const learned = this.timeline.learned && this.memory;
+    const history = learned ? this.memory.rounds.map(({ since, totals }) => ({ time: since, counts: totals })) : this.picture?.history ?? [];
     this.part(".history").hidden = history.length === 0;
-    if (history.length > 0) drawHistory(this.part(".history svg"), history, this.live && !this.picture.recorded ? Date.now() : undefined);
+    if (history.length === 0) return;
+    drawHistory(this.part(".history svg"), history, learned ? LEARNED_SERIES : TREE_SERIES, {
+      until: this.source && !this.picture.recorded ? Date.now() : undefined, chosen: Date.parse(this.chosenRound?.since),
+    });
   }
 
   listMatches(query) {
@@ -128,9 +170,7 @@ class Panel {
     card.hidden = !node;
     if (!node) return;
     this.shownCard = this.cardKey(node);
-    card.replaceChildren(...describe(node, {
-      opened, hasTruth: this.model.hasTruth, onJump: (other) => this.jump(other), onClose: () => this.select(undefined),
-    }));
+    card.replaceChildren(...this.model.describe(node, { opened, onJump: (other) => this.jump(other), onClose: () => this.select(undefined) }));
     card.scrollTop = 0;
   }
 }
