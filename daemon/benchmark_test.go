@@ -34,7 +34,7 @@ func (m *bareRoot) Data([]byte) error {
 // BenchmarkRelay counts the allocations of a packet's whole way through a node,
 // from the socket and back to it.
 func BenchmarkRelay(b *testing.B) {
-	node := must(Start(Config{Key: keyOf("a"), Listen: []string{"/ip4/127.0.0.1/tcp/0"}, Friends: []Friend{{"m", keyOf("m").ID(), nil}}}))
+	node := must(Start(Config{Key: keyOf("a"), Listen: []string{"/ip4/127.0.0.1/tcp/0"}, Friends: []Friend{{Name: "m", ID: keyOf("m").ID()}}}))
 	defer node.Close()
 	root := &bareRoot{arrived: make(chan struct{}, 1)}
 	host := must(overlay.New(overlay.Config{Key: keyOf("m").identity(), LinkUp: root.linkUp}))

@@ -41,8 +41,8 @@ func inCluster(t *testing.T, links string, test func(*testing.T, *cluster)) {
 		c := &cluster{t, overlay.NewMemoryNetwork(), map[string]*Config{}, map[string]*Node{}}
 		for link := range strings.FieldsSeq(links) {
 			from, to := link[:1], link[1:]
-			c.config(from).Friends = append(c.config(from).Friends, Friend{to, keyOf(to).ID(), []string{addressOf(to)}})
-			c.config(to).Friends = append(c.config(to).Friends, Friend{from, keyOf(from).ID(), nil})
+			c.config(from).Friends = append(c.config(from).Friends, Friend{Name: to, ID: keyOf(to).ID(), Addresses: []string{addressOf(to)}})
+			c.config(to).Friends = append(c.config(to).Friends, Friend{Name: from, ID: keyOf(from).ID()})
 		}
 		c.config("a").RootPriority = 1
 		test(t, c)

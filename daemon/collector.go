@@ -18,6 +18,9 @@ var (
 	buildInfo     = describe("build_info", "The running build.", "version", "goversion")
 	friendCount   = describe("friends", "Configured friends.")
 	linkCount     = describe("links", "Friends with a link.")
+	linkPaths     = describe("link_paths", "Links by transport, and by whether another friend relays them.", "transport", "relayed")
+	holePunches   = describe("hole_punches_total", "Attempts to make a relayed link direct.", "outcome")
+	relayedBytes  = describe("relayed_bytes_total", "Bytes carried for friends whose link runs through this node.")
 	linkRefusals  = describe("link_refusals_total", "Inbound connections that did not become links.", "reason")
 	linkCloses    = describe("link_closes_total", "Links that ended.", "reason")
 	linkRoundTrip = describe("link_round_trip_seconds", "Mean of the links' latest round trips.")
@@ -69,7 +72,11 @@ func (n *Node) collectLinks(s sampler) {
 	}
 	s.gauge(queueBytes, queued)
 	s.gauge(linkRoundTrip, seconds/max(measured, 1))
+	collectPaths(s, linked)
 	counts := n.host.Counts()
+	s.counter(holePunches, counts.Punches, "direct")
+	s.counter(holePunches, counts.FailedPunches, "failed")
+	s.counter(relayedBytes, counts.RelayedBytes)
 	for reason, count := range counts.Refusals {
 		s.counter(linkRefusals, count, string(reason))
 	}
@@ -78,6 +85,20 @@ func (n *Node) collectLinks(s sampler) {
 	}
 	for fault, label := range faultLabels {
 		s.counter(friendFaults, n.metrics.faults[fault].Load(), label)
+	}
+}
+
+func collectPaths(s sampler, linked []placedFriend) {
+	type path struct {
+		transport string
+		relayed   bool
+	}
+	counts := map[path]float64{{"tcp", false}: 0, {"quic", false}: 0, {"ws", false}: 0}
+	for _, f := range linked {
+		counts[path{f.link.Transport(), f.link.Relayed()}]++
+	}
+	for p, count := range counts {
+		s.gauge(linkPaths, count, p.transport, strconv.FormatBool(p.relayed))
 	}
 }
 

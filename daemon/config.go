@@ -7,6 +7,8 @@ import (
 	"log/slog"
 	"time"
 
+	"github.com/libp2p/go-libp2p/core/host"
+
 	"github.com/hedgerow-net/hedgerow/embed"
 	"github.com/hedgerow-net/hedgerow/internal/slowline"
 	"github.com/hedgerow-net/hedgerow/overlay"
@@ -16,7 +18,8 @@ import (
 // Config describes a node. Only Key is required.
 type Config struct {
 	Key Key
-	// Listen holds multiaddrs such as /ip4/0.0.0.0/tcp/7400. Without any, the node only dials.
+	// Listen holds multiaddrs such as /ip4/0.0.0.0/tcp/7400, /ip4/0.0.0.0/udp/7400/quic-v1
+	// or /ip4/127.0.0.1/tcp/7402/ws. Without any, the node only dials.
 	Listen  []string
 	Friends []Friend
 
@@ -40,7 +43,19 @@ type Config struct {
 	// InboxLimit is the most bytes that the inbox takes, with all its overhead.
 	InboxLimit int
 
-	// Transport defaults to TCP.
+	// Proxy, as socks5://HOST:PORT, takes every dial and name. It turns off QUIC,
+	// hole punching and port mapping.
+	Proxy string
+	// RelayRate is the most that the node relays between friends who name it as
+	// Via, in bits a second. The default is 50 Mbit/s, and below zero it relays nothing.
+	RelayRate int64
+	// MapPorts asks the gateway, by UPnP or NAT-PMP, to forward the listening ports.
+	MapPorts bool
+	// Host, if set, is the caller's own libp2p host, and carries all links. The
+	// node then has the host's peer ID, and leaves the host open. No gate hides
+	// that ID from strangers, and friends must run on such hosts too.
+	Host host.Host
+	// Transport, if set, makes all connections in place of a libp2p host.
 	Transport overlay.Transport
 	// LinkTimeout is how long a link may be silent. The default is 4.5 s.
 	LinkTimeout time.Duration

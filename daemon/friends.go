@@ -19,8 +19,11 @@ type Friend struct {
 	Name string `json:"name"`
 	// ID is the friend's peer ID.
 	ID string `json:"id"`
-	// Addresses are multiaddrs. A friend without any is never dialed.
+	// Addresses are multiaddrs. A friend with neither these nor Via is never dialed.
 	Addresses []string `json:"addresses"`
+	// Via is the name of a friend of both, who relays until a hole is punched.
+	// The friend must name the same one.
+	Via string `json:"via,omitzero"`
 }
 
 // Check reports what is wrong with the friend, if anything.
@@ -39,6 +42,11 @@ func (f Friend) parse() (overlay.Friend, error) {
 	}
 	addresses, err := parseMultiaddrs(f.Addresses)
 	return overlay.Friend{Name: f.Name, ID: id, Addresses: addresses}, err
+}
+
+func (f Friend) clone() Friend {
+	f.Addresses = append([]string{}, f.Addresses...)
+	return f
 }
 
 // friend is immutable: a change makes a new one with the same handle.
@@ -62,7 +70,8 @@ func (n *Node) SetFriends(friends []Friend) error {
 	before, next := n.friends, make([]*friend, len(friends))
 	for i, given := range friends {
 		id := parsed[i].ID
-		next[i] = &friend{Friend{given.Name, id.String(), append([]string{}, given.Addresses...)}, id, n.handleFor(id)}
+		given.ID = id.String()
+		next[i] = &friend{given.clone(), id, n.handleFor(id)}
 		n.byID[id] = next[i]
 	}
 	n.friends = next
@@ -84,7 +93,7 @@ func (n *Node) SetFriends(friends []Friend) error {
 
 func (n *Node) parseFriends(friends []Friend) ([]overlay.Friend, error) {
 	parsed := make([]overlay.Friend, len(friends))
-	names, ids := map[string]bool{}, map[peer.ID]bool{}
+	names, ids := map[string]peer.ID{}, map[peer.ID]bool{}
 	for i, given := range friends {
 		f, err := given.parse()
 		switch {
@@ -92,10 +101,19 @@ func (n *Node) parseFriends(friends []Friend) ([]overlay.Friend, error) {
 			return nil, fmt.Errorf("friend %q: %w", given.Name, err)
 		case f.ID.String() == n.id:
 			return nil, fmt.Errorf("friend %q has this node's own peer ID", f.Name)
-		case names[f.Name], ids[f.ID]:
+		case names[f.Name] != "", ids[f.ID]:
 			return nil, fmt.Errorf("friend %q has the same name or peer ID as another", f.Name)
 		}
-		parsed[i], names[f.Name], ids[f.ID] = f, true, true
+		parsed[i], names[f.Name], ids[f.ID] = f, f.ID, true
+	}
+	for i, given := range friends {
+		switch parsed[i].Via = names[given.Via]; {
+		case given.Via == "":
+		case parsed[i].Via == "" || given.Via == given.Name:
+			return nil, fmt.Errorf("friend %q is reached via %q, who is not another friend", given.Name, given.Via)
+		case n.config.Transport != nil || n.config.Host != nil:
+			return nil, fmt.Errorf("friend %q: a relay cannot be named on a caller's own transport or host", given.Name)
+		}
 	}
 	return parsed, nil
 }

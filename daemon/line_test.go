@@ -128,7 +128,7 @@ func linkedPair(b *testing.B, listen string, line slowline.Line) (from, to *Node
 
 // BenchmarkLine takes real time: over two minutes for each slow line.
 func BenchmarkLine(b *testing.B) {
-	for _, listen := range []struct{ name, address string }{{"tcp", "/ip4/127.0.0.1/tcp/0"}} {
+	for _, listen := range []struct{ name, address string }{{"tcp", "/ip4/127.0.0.1/tcp/0"}, {"quic", "/ip4/127.0.0.1/udp/0/quic-v1"}} {
 		for _, tc := range []struct {
 			name        string
 			line        slowline.Line

@@ -49,7 +49,7 @@ func Start(config Config) (*Node, error) {
 	if err != nil {
 		return nil, err
 	}
-	n := &Node{config: config, id: config.Key.ID(), keyring: routing.NewKeyring(config.Key), metrics: newMetrics(), byID: map[peer.ID]*friend{}}
+	n := &Node{config: config, keyring: routing.NewKeyring(config.Key), metrics: newMetrics(), byID: map[peer.ID]*friend{}}
 	n.close = sync.OnceValue(n.stop)
 	if n.inbox, err = inbox.Open(config.InboxPath, config.InboxLimit); err != nil {
 		return nil, err
@@ -57,11 +57,13 @@ func Start(config Config) (*Node, error) {
 	n.host, err = overlay.New(overlay.Config{
 		Key: config.Key.identity(), Listen: listen, Transport: config.Transport, WrapStream: config.line().Wrap,
 		LinkTimeout: config.LinkTimeout, Logger: config.Logger, LinkUp: n.linkUp, Abilities: abilities,
+		Proxy: config.Proxy, RelayRate: config.RelayRate, MapPorts: config.MapPorts, Host: config.Host,
 	})
 	if err != nil {
 		n.inbox.Close()
 		return nil, err
 	}
+	n.id = n.host.ID().String()
 	n.endpoint = conversation.New(conversation.Config{
 		Keyring: n.keyring, Replies: config.Addresses, Inbox: n.inbox, Logger: config.Logger, Transmit: n.transmit, Turn: n.turn,
 	})
@@ -99,9 +101,11 @@ func (n *Node) stop() error {
 func (n *Node) ID() string { return n.id }
 
 // Listening returns the bound multiaddrs, with any port 0 filled in.
-func (n *Node) Listening() []string {
+func (n *Node) Listening() []string { return textsOf(n.host.Listening()) }
+
+func textsOf(addresses []multiaddr.Multiaddr) []string {
 	texts := []string{}
-	for _, address := range n.host.Listening() {
+	for _, address := range addresses {
 		texts = append(texts, address.String())
 	}
 	return texts

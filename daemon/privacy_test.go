@@ -117,8 +117,8 @@ func TestLogsAndMetricsNameNobodyAndPassTheLinter(t *testing.T) {
 		t.Cleanup(func() { node.Close() })
 		return node
 	}
-	a := start("a", Friend{"b", keyOf("b").ID(), nil})
-	b, stranger := start("b", Friend{"a", a.ID(), a.Listening()}), start("c", Friend{"a", a.ID(), a.Listening()})
+	a := start("a", Friend{Name: "b", ID: keyOf("b").ID()})
+	b, stranger := start("b", Friend{Name: "a", ID: a.ID(), Addresses: a.Listening()}), start("c", Friend{Name: "a", ID: a.ID(), Addresses: a.Listening()})
 	testenv.Wait(t, "one is linked and one refused", func() bool { return b.Status().Ready && a.host.Counts().Refusals["stranger"] > 0 })
 	position := b.Status().Views[0].Position
 

@@ -9,9 +9,11 @@ import (
 
 // Status is a node's state at one moment.
 type Status struct {
-	ID        string       `json:"id"`
-	Listening []string     `json:"listening"`
-	Scheme    embed.Scheme `json:"scheme"`
+	ID        string   `json:"id"`
+	Listening []string `json:"listening"`
+	// Mapped holds the outside addresses that the gateway forwards, under Config.MapPorts.
+	Mapped []string     `json:"mapped,omitempty"`
+	Scheme embed.Scheme `json:"scheme"`
 	// Addresses is the kind of address that the node gives unless asked for the other.
 	Addresses routing.Kind `json:"addresses"`
 	// Ready is what WaitReady waits for.
@@ -39,6 +41,11 @@ const (
 type FriendStatus struct {
 	Friend
 	State LinkState `json:"state"`
+	// Transport is tcp, quic or ws while there is a link. Of a relayed link, it is the way to the relay.
+	Transport string `json:"transport,omitzero"`
+	Relayed   bool   `json:"relayed"`
+	// PunchError is why the last hole punch left the link relayed.
+	PunchError string `json:"punch_error,omitzero"`
 	// RoundTripSeconds is zero until the link has been up for a few seconds.
 	RoundTripSeconds float64   `json:"round_trip_seconds,omitzero"`
 	LastError        string    `json:"last_error,omitzero"`
@@ -53,7 +60,7 @@ type FriendStatus struct {
 // Status returns the node's state.
 func (n *Node) Status() Status {
 	status := Status{
-		ID: n.id, Listening: n.Listening(), Scheme: n.config.Scheme, Addresses: n.config.Addresses,
+		ID: n.id, Listening: n.Listening(), Mapped: textsOf(n.host.Mapped()), Scheme: n.config.Scheme, Addresses: n.config.Addresses,
 		Ready: n.ready(), Inbox: n.inbox.Len(), Friends: []FriendStatus{}, MovedAt: n.forest.movedAt(),
 	}
 	for number, t := range n.forest.trees {
@@ -73,13 +80,17 @@ func (n *Node) configuredFriends() []*friend {
 
 func (n *Node) friendStatus(f *friend) FriendStatus {
 	state := n.host.Friend(f.id)
-	status := FriendStatus{Friend: Friend{f.Name, f.ID, append([]string{}, f.Addresses...)}, State: Waiting, NextTry: state.NextTry}
+	status := FriendStatus{Friend: f.clone(), State: Waiting, NextTry: state.NextTry}
 	status.HeldUntil, status.KeyRunsTwice = n.forest.heldUntil(f.handle), state.KeyRunsTwice
 	switch {
 	case state.Link != nil:
 		status.State, status.RoundTripSeconds = Linked, state.Link.RoundTrip().Seconds()
-	case len(f.Addresses) > 0:
+		status.Transport, status.Relayed = state.Link.Transport(), state.Link.Relayed()
+	case len(f.Addresses) > 0 || !state.NextTry.IsZero():
 		status.State = Dialing
+	}
+	if state.PunchError != nil {
+		status.PunchError = state.PunchError.Error()
 	}
 	if state.LastError != nil {
 		status.LastError = state.LastError.Error()

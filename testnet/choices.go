@@ -17,19 +17,39 @@ func (b *Behavior) UnmarshalText(text []byte) error {
 	return choose(b, "behavior", text, Honest, Leaf)
 }
 
-// Transport is what carries links between nodes in one process.
+// Transport is what carries a testnet's links.
 type Transport string
 
 const (
-	// TCP links use loopback sockets, two descriptors each.
+	// TCP links take two descriptors each.
 	TCP Transport = "tcp"
-	// Memory links use pipes, under the same handshake and encryption.
+	// Memory links use pipes within one process, under the same handshake and encryption.
 	Memory Transport = "memory"
+	// QUIC links share one socket at each node.
+	QUIC Transport = "quic"
+	// WebSocket links run over TCP, without TLS.
+	WebSocket Transport = "ws"
 )
 
 // UnmarshalText implements encoding.TextUnmarshaler.
 func (t *Transport) UnmarshalText(text []byte) error {
-	return choose(t, "transport", text, TCP, Memory)
+	switch given := Transport(text); given {
+	case TCP, Memory, QUIC, WebSocket:
+		*t = given
+		return nil
+	}
+	return fmt.Errorf("unknown transport %q; use tcp, quic, ws or memory", text)
+}
+
+// Multiaddr returns the address of a port on a host such as /ip4/127.0.0.1. TCP is the default.
+func (t Transport) Multiaddr(host string, port int) string {
+	switch t {
+	case QUIC:
+		return fmt.Sprintf("%s/udp/%d/quic-v1", host, port)
+	case WebSocket:
+		return fmt.Sprintf("%s/tcp/%d/ws", host, port)
+	}
+	return fmt.Sprintf("%s/tcp/%d", host, port)
 }
 
 // Failure is the manner in which nodes fail.

@@ -45,23 +45,28 @@ func (f *nodeFlags) changeFriends(cmd *cobra.Command, live func(*control.Client)
 
 func newFriendAddCommand(node *nodeFlags) *cobra.Command {
 	var (
-		name   string
-		asJSON bool
+		name, via string
+		asJSON    bool
 	)
 	cmd := &cobra.Command{
 		Use:   "add [NAME] LINE",
 		Short: "Add a friend by the line that their 'hedgerow id' printed",
 		Long: `Add a friend by the line that their 'hedgerow id' printed. They must add you too.
-Adding a friend again replaces their addresses. A friend with no address must dial in.`,
+Adding a friend again replaces their addresses. A friend with no address must dial in.
+
+If neither of you can be dialed, both give --via and a friend that you share. That friend
+relays the link until a hole is punched through your NATs.`,
 		Example: `  hedgerow friend add bob /ip4/192.0.2.7/tcp/7400/p2p/12D3KooW...
   hedgerow friend add carol 12D3KooW... carol.example.org:7400
-  hedgerow friend add dave 12D3KooW...`,
+  hedgerow friend add dave 12D3KooW...
+  hedgerow friend add erin 12D3KooW... --via bob`,
 		Args: needArgs(1, -1, "give the line that your friend's 'hedgerow id' prints"),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			given, err := friendFromArgs(name, args)
 			if err != nil {
 				return err
 			}
+			given.Via = via
 			var added daemon.Friend
 			err = node.changeFriends(cmd,
 				func(client *control.Client) (err error) { added, err = client.AddFriend(cmd.Context(), given); return },
@@ -77,6 +82,7 @@ Adding a friend again replaces their addresses. A friend with no address must di
 		},
 	}
 	cmd.Flags().StringVar(&name, "name", "", "the friend's `NICKNAME` (default: friend-N)")
+	cmd.Flags().StringVar(&via, "via", "", "link through this `FRIEND` of you both, whom they must name too")
 	addJSONFlag(cmd, &asJSON)
 	return cmd
 }
@@ -181,7 +187,11 @@ func newFriendListCommand(node *nodeFlags) *cobra.Command {
 			}
 			table := tabwriter.NewWriter(cmd.OutOrStdout(), 0, 0, 2, ' ', 0)
 			for _, friend := range friends {
-				fmt.Fprintf(table, "%s\t%s\t%s\n", printable(friend.Name), friend.ID, strings.Join(friend.Addresses, " "))
+				ways := friend.Addresses
+				if friend.Via != "" {
+					ways = append(ways, "via "+printable(friend.Via))
+				}
+				fmt.Fprintf(table, "%s\t%s\t%s\n", printable(friend.Name), friend.ID, strings.Join(ways, " "))
 			}
 			return table.Flush()
 		},

@@ -2,28 +2,33 @@ package main
 
 import (
 	"fmt"
+	"slices"
 
+	"github.com/multiformats/go-multiaddr"
 	"github.com/spf13/cobra"
 
 	"github.com/hedgerow-net/hedgerow/daemon/folder"
+	"github.com/hedgerow-net/hedgerow/overlay"
 )
 
 func newIDCommand() *cobra.Command {
-	var asJSON bool
+	var asJSON, tcpOnly bool
 	cmd := &cobra.Command{
-		Use:     "id",
-		Short:   "Print the line that a friend passes to 'friend add'",
-		Long:    "Print the line that a friend passes to 'friend add'. It holds the node's peer ID and IP addresses, so give it to friends only.",
-		Example: `  hedgerow friend add --dir bob alice "$(hedgerow id --dir alice)"`,
-		Args:    cobra.NoArgs,
+		Use:   "id",
+		Short: "Print the line that a friend passes to 'friend add'",
+		Long:  "Print the line that a friend passes to 'friend add'. It holds the node's peer ID and IP addresses, so give it to friends only.",
+		Example: `  hedgerow friend add --dir bob alice "$(hedgerow id --dir alice)"
+  hedgerow id --tcp    # for a friend who runs version 1`,
+		Args: cobra.NoArgs,
 	}
 	node := addNodeFlags(cmd)
 	addJSONFlag(cmd, &asJSON)
-	cmd.RunE = func(cmd *cobra.Command, _ []string) error { return printID(cmd, node.dir, asJSON) }
+	cmd.Flags().BoolVar(&tcpOnly, "tcp", false, "print only plain TCP addresses, as version 1's 'friend add' demands")
+	cmd.RunE = func(cmd *cobra.Command, _ []string) error { return printID(cmd, node.dir, asJSON, tcpOnly) }
 	return cmd
 }
 
-func printID(cmd *cobra.Command, dir string, asJSON bool) error {
+func printID(cmd *cobra.Command, dir string, asJSON, tcpOnly bool) error {
 	key, settings, err := folder.Read(dir)
 	if err != nil {
 		return err
@@ -31,6 +36,11 @@ func printID(cmd *cobra.Command, dir string, asJSON bool) error {
 	self, err := folder.Introduction(key, settings)
 	if err != nil {
 		return err
+	}
+	if tcpOnly {
+		self.Addresses = slices.DeleteFunc(self.Addresses, func(address string) bool {
+			return overlay.CheckTCP(multiaddr.StringCast(address)) != nil
+		})
 	}
 	if asJSON {
 		return printJSON(cmd, struct {

@@ -19,6 +19,7 @@ import (
 	"github.com/hedgerow-net/hedgerow/daemon/folder"
 	"github.com/hedgerow-net/hedgerow/internal/terminal"
 	"github.com/hedgerow-net/hedgerow/internal/version"
+	"github.com/hedgerow-net/hedgerow/overlay"
 	"github.com/hedgerow-net/hedgerow/testnet"
 )
 
@@ -74,11 +75,12 @@ func (f *runFlags) run(cmd *cobra.Command) error {
 		return err
 	}
 	logger := f.logger(cmd)
+	overlay.LogLibp2pTo(logger)
 	settings.Node.Logger, settings.Node.LinkDelay, settings.Node.LinkRate = logger, f.linkDelay, f.linkRate
 	if f.behavior != "" {
 		settings.Node.Leaf = f.behavior == testnet.Leaf
 	}
-	watcher, err := f.spy.newSpy(logger)
+	watcher, err := f.spy.newSpy(logger, settings.Node.Proxy)
 	if err != nil {
 		return err
 	}

@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"log/slog"
 	"net/http"
+	"net/url"
 	"os"
 	"time"
 
@@ -35,7 +36,7 @@ func addSpyFlags(cmd *cobra.Command) *spyFlags {
 }
 
 // newSpy returns nil if the node is not to be one.
-func (f *spyFlags) newSpy(logger *slog.Logger) (s *spy.Spy, err error) {
+func (f *spyFlags) newSpy(logger *slog.Logger, proxy string) (s *spy.Spy, err error) {
 	config := f.config
 	switch {
 	case config.Analyzer == "" && (config.Probe || config.Name != "" || f.tokenFile != "" || f.caFile != ""):
@@ -48,8 +49,8 @@ func (f *spyFlags) newSpy(logger *slog.Logger) (s *spy.Spy, err error) {
 	if config.Token, err = readTokenFile(f.tokenFile); err != nil {
 		return nil, err
 	}
-	if f.caFile != "" {
-		if config.HTTP, err = clientTrusting(f.caFile); err != nil {
+	if f.caFile != "" || proxy != "" {
+		if config.HTTP, err = analyzerClient(f.caFile, proxy); err != nil {
 			return nil, err
 		}
 	}
@@ -57,7 +58,15 @@ func (f *spyFlags) newSpy(logger *slog.Logger) (s *spy.Spy, err error) {
 	return spy.New(config)
 }
 
-func clientTrusting(caFile string) (*http.Client, error) {
+// analyzerClient keeps a spy's reports from going around the node's proxy.
+func analyzerClient(caFile, proxy string) (*http.Client, error) {
+	transport := &http.Transport{Proxy: http.ProxyFromEnvironment}
+	if proxy != "" {
+		transport.Proxy = func(*http.Request) (*url.URL, error) { return url.Parse(proxy) }
+	}
+	if caFile == "" {
+		return &http.Client{Transport: transport}, nil
+	}
 	certificates, err := os.ReadFile(caFile)
 	if err != nil {
 		return nil, fmt.Errorf("%w; check --spy-ca", err)
@@ -66,7 +75,8 @@ func clientTrusting(caFile string) (*http.Client, error) {
 	if !trusted.AppendCertsFromPEM(certificates) {
 		return nil, fmt.Errorf("%s holds no PEM certificate; give --spy-ca the analyzer's --tls-cert, or its issuer's", caFile)
 	}
-	return &http.Client{Transport: &http.Transport{Proxy: http.ProxyFromEnvironment, TLSClientConfig: &tls.Config{RootCAs: trusted}}}, nil
+	transport.TLSClientConfig = &tls.Config{RootCAs: trusted}
+	return &http.Client{Transport: transport}, nil
 }
 
 // stopSpy gives the last observations a moment to reach the analyzer.

@@ -50,6 +50,9 @@ func printStatus(out io.Writer, status control.Status) error {
 	table := tabwriter.NewWriter(out, 0, 0, 2, ' ', 0)
 	fmt.Fprintf(table, "peer ID\t%s\n", status.ID)
 	fmt.Fprintf(table, "listening\t%s\n", cmp.Or(strings.Join(status.Listening, " "), "no; it only dials"))
+	if len(status.Mapped) > 0 {
+		fmt.Fprintf(table, "mapped\t%s\n", strings.Join(status.Mapped, " "))
+	}
 	fmt.Fprintf(table, "metrics\t%s\n", cmp.Or(status.Metrics, "off"))
 	fmt.Fprintf(table, "inbox\t%d unread\n", status.Inbox)
 	if !status.MovedAt.IsZero() {
@@ -66,7 +69,7 @@ func printStatus(out io.Writer, status control.Status) error {
 		fmt.Fprintln(table, "\nNo friends yet; see 'hedgerow friend add --help'.")
 		return table.Flush()
 	}
-	fmt.Fprintln(table, "\nFRIEND\tSTATE\tROUND TRIP\tNEXT TRY\tLAST ERROR")
+	fmt.Fprintln(table, "\nFRIEND\tSTATE\tPATH\tROUND TRIP\tNEXT TRY\tLAST ERROR")
 	for _, f := range status.Friends {
 		roundTrip, nextTry := "-", "-"
 		if f.RoundTripSeconds > 0 {
@@ -77,7 +80,7 @@ func printStatus(out io.Writer, status control.Status) error {
 		} else if !f.NextTry.IsZero() {
 			nextTry = "now"
 		}
-		fmt.Fprintf(table, "%s\t%s\t%s\t%s\t%s\n", printable(f.Name), f.State, roundTrip, nextTry, cmp.Or(printable(f.LastError), "-"))
+		fmt.Fprintf(table, "%s\t%s\t%s\t%s\t%s\t%s\n", printable(f.Name), f.State, pathOf(f), roundTrip, nextTry, cmp.Or(printable(f.LastError), "-"))
 	}
 	for _, f := range status.Friends {
 		printWarnings(table, f)
@@ -85,7 +88,17 @@ func printStatus(out io.Writer, status control.Status) error {
 	return table.Flush()
 }
 
+func pathOf(f daemon.FriendStatus) string {
+	if f.Relayed {
+		return f.Transport + ", relayed by " + printable(f.Via)
+	}
+	return cmp.Or(f.Transport, "-")
+}
+
 func printWarnings(out io.Writer, f daemon.FriendStatus) {
+	if f.PunchError != "" {
+		fmt.Fprintf(out, "\nThe link to %s stays relayed until a hole punch succeeds. The last one failed: %s.\n", printable(f.Name), printable(f.PunchError))
+	}
 	if left := time.Until(f.HeldUntil); left > 0 {
 		fmt.Fprintf(out, "\n%s is held for %.0f s more: its link or root kept changing, so this node will not follow it to another root.\n",
 			printable(f.Name), math.Ceil(left.Seconds()))

@@ -50,7 +50,7 @@ func addPlanFlags(cmd *cobra.Command, defaults planDefaults) *planFlags {
 	addChoicesFlag(cmd, &f.schemes, "scheme", "coordinates: `enumerated,random`, or one of them")
 	addChoiceFlag(cmd, &f.options.Behavior, "behavior", "`honest|leaf`: spies follow the protocol, or become every friend's child")
 	addChoiceFlag(cmd, &f.options.Addresses, "addresses", "`obfuscated|plain`: addresses hide the recipient's coordinate, or show it")
-	addChoiceFlag(cmd, &f.transport, "transport", "`tcp|memory`: links within one process (default: tcp, if descriptors suffice)")
+	addChoiceFlag(cmd, &f.transport, "transport", "`tcp|quic|ws|memory`: what carries links; memory works only within one process (default: tcp, if descriptors suffice)")
 	return f
 }
 

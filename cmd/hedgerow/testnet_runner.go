@@ -57,6 +57,7 @@ func (f *runnerFlags) runner(cmd *cobra.Command, plan *planFlags) (testnet.Runne
 		return nil, err
 	}
 	config := f.config
+	config.Transport = plan.transport
 	if config.Name == "" {
 		config.Name = "run-" + strings.ToLower(rand.Text()[:6])
 	}

@@ -42,7 +42,7 @@ settled and prints where to watch. The testnet runs until 'hedgerow testnet down
 	f.auxiliary = addAuxiliaryFlags(cmd, f.plan.graph)
 	flags := cmd.Flags()
 	flags.Lookup("scheme").Usage = "coordinates: `enumerated|random`"
-	flags.Lookup("transport").Hidden = true
+	flags.Lookup("transport").Usage = "`tcp|quic|ws`: what carries links (default: tcp)"
 	flags.BoolVar(&f.dryRun, "dry-run", false, "write the testnet's folder, with compose.yaml for containers, and start nothing")
 	flags.IntVar(&f.runner.config.PagePort, "page-port", 0, "loopback `PORT` of the analyzer's page (default: a free one)")
 	flags.BoolVar(&f.monitoring, "monitoring", false, "add Prometheus, and Grafana with three dashboards")
@@ -56,7 +56,7 @@ settled and prints where to watch. The testnet runs until 'hedgerow testnet down
 
 func (f *testnetUpFlags) config(cmd *cobra.Command) (deploy.Config, error) {
 	config := f.runner.config
-	config.Name, config.Out = f.name, f.plan.out
+	config.Name, config.Out, config.Transport = f.name, f.plan.out, f.plan.transport
 	switch flag := firstGiven(cmd, "no-grafana", "prometheus-port", "grafana-port", "prometheus-image", "grafana-image"); {
 	case len(f.plan.schemes) > 1:
 		return config, errors.New("a testnet keeps one --scheme; start one for each under its own --name, or compare them with 'hedgerow testnet run'")

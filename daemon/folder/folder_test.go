@@ -80,7 +80,7 @@ func TestTheKeyIsPrivateAndNeverOverwritten(t *testing.T) {
 
 func TestBadSettingsMakeNoFolder(t *testing.T) {
 	dir := filepath.Join(t.TempDir(), "node")
-	wantError(t, Create(dir, ownKey, Settings{Node: daemon.Config{Listen: []string{"7400"}}}), `"7400" is not a TCP multiaddr`)
+	wantError(t, Create(dir, ownKey, Settings{Node: daemon.Config{Listen: []string{"7400"}}}), `"7400" is not a multiaddr`)
 	if _, err := os.Stat(dir); err == nil {
 		t.Error("the folder was made")
 	}
@@ -109,7 +109,7 @@ func TestFaultsAreNamedWithTheirLine(t *testing.T) {
 		"\ufeff\nroot_priority = 256":                {"line 2", "between 0 and 255"},
 		"\nscheme = 'tidy'":                          {"line 2", "random or enumerated"},
 		"\nlink_timeout = '5'":                       {"line 2", "not a duration"},
-		"\nlisten = [\n'/ip4/1.2.3.4/udp/1']":        {"line 2", "not a TCP multiaddr"},
+		"\nlisten = [\n'/ip4/1.2.3.4/udp/1']":        {"line 2", "no transport"},
 		"\n[control]\nlisten = ':1'":                 {"line 2", "needs a token"},
 		"metrics.listen = '9100'":                    {"line 1", "HOST:PORT"},
 		"trees = 1\ntrees = 2":                       {"line 2", "trees"},

@@ -2,6 +2,7 @@ package folder
 
 import (
 	"bytes"
+	"cmp"
 	"fmt"
 	"os"
 	"path/filepath"
@@ -17,8 +18,8 @@ import (
 )
 
 // AddFriend writes a friend to the config, and returns it as written. One
-// without a name gets one. For a friend already there, the addresses given
-// replace the old ones.
+// without a name gets one. For a friend already there, the addresses and the
+// relay that are given replace the old ones. The relay may be given by its peer ID.
 func (f *Folder) AddFriend(friend daemon.Friend) (daemon.Friend, error) {
 	friend.ID = canonicalID(friend.ID)
 	if err := checkDialable(friend.Addresses); err != nil {
@@ -26,6 +27,9 @@ func (f *Folder) AddFriend(friend daemon.Friend) (daemon.Friend, error) {
 	}
 	err := f.edit(func(doc *document) ([]byte, error) {
 		known := doc.settings.Node.Friends
+		if relay := findFriend(known, friend.Via); relay >= 0 {
+			friend.Via = known[relay].Name
+		}
 		at := slices.IndexFunc(known, func(k daemon.Friend) bool { return k.ID == friend.ID })
 		if at < 0 || friend.Name != "" && friend.Name != known[at].Name {
 			if friend.Name == "" {
@@ -33,7 +37,7 @@ func (f *Folder) AddFriend(friend daemon.Friend) (daemon.Friend, error) {
 			}
 			return doc.withFriendAppended(friend), friend.Check()
 		}
-		friend.Name = known[at].Name
+		friend.Name, friend.Via = known[at].Name, cmp.Or(friend.Via, known[at].Via)
 		if len(friend.Addresses) == 0 {
 			friend.Addresses = known[at].Addresses
 		}
@@ -65,16 +69,25 @@ func freeName(known []daemon.Friend) string {
 	}
 }
 
+// findFriend returns the index of the friend of that name, or else of that peer ID, or -1.
+func findFriend(known []daemon.Friend, nameOrID string) int {
+	at := slices.IndexFunc(known, func(k daemon.Friend) bool { return k.Name == nameOrID })
+	if given, err := ParseFriend(nameOrID); at < 0 && err == nil {
+		at = slices.IndexFunc(known, func(k daemon.Friend) bool { return k.ID == given.ID })
+	}
+	return at
+}
+
 // RemoveFriend takes the friend of that name, or else of that peer ID, out of the config.
 func (f *Folder) RemoveFriend(nameOrID string) error {
 	return f.edit(func(doc *document) ([]byte, error) {
 		known := doc.settings.Node.Friends
-		at := slices.IndexFunc(known, func(k daemon.Friend) bool { return k.Name == nameOrID })
-		if given, err := ParseFriend(nameOrID); at < 0 && err == nil {
-			at = slices.IndexFunc(known, func(k daemon.Friend) bool { return k.ID == given.ID })
-		}
+		at := findFriend(known, nameOrID)
 		if at < 0 {
 			return nil, fmt.Errorf("there is no friend %q; 'hedgerow friend list' shows them", nameOrID)
+		}
+		if user := slices.IndexFunc(known, func(k daemon.Friend) bool { return k.Via == known[at].Name }); user >= 0 {
+			return nil, fmt.Errorf("%q is reached via %q; remove that friend first, or add it again with another --via", known[user].Name, known[at].Name)
 		}
 		return doc.withFriendReplaced(at, ""), nil
 	})

@@ -79,7 +79,7 @@ func TestARefusedEditChangesNothing(t *testing.T) {
 		"already the friend":     {Name: "robert", ID: bob},
 		"own peer ID":            {ID: ownKey.ID()},
 		"not a peer ID":          {ID: "12D3"},
-		"not a TCP multiaddr":    {ID: carol, Addresses: []string{"/memory/1"}},
+		"no transport":           {ID: carol, Addresses: []string{"/memory/1"}},
 	} {
 		_, err := home.AddFriend(friend)
 		wantError(t, err, cause)
@@ -104,7 +104,7 @@ func TestTheIDLine(t *testing.T) {
 		t.Errorf("%+v, %v", got, err)
 	}
 	for line, cause := range map[string]string{
-		"": "no peer ID", "/ip4/192.0.2.1/tcp/1": "no peer ID", bob[:40]: "copy it again", bob + " " + carol: "two peer IDs", "/udp/1/p2p/" + bob: "not a TCP",
+		"": "no peer ID", "/ip4/192.0.2.1/tcp/1": "no peer ID", bob[:40]: "copy it again", bob + " " + carol: "two peer IDs", "/udp/1/p2p/" + bob: "no transport",
 	} {
 		_, err := ParseFriend(line)
 		wantError(t, err, cause)

@@ -18,7 +18,10 @@ import (
 
 const (
 	minTokenLength = 16
-	maxInboxMiB    = 1 << 16
+	// Below this, a relay's pauses would look like a dead link.
+	minRelayMbit = 0.1
+	maxRelayMbit = 1_000_000
+	maxInboxMiB  = 1 << 16
 )
 
 // rawConfig is config.toml as TOML types.
@@ -26,6 +29,9 @@ type rawConfig struct {
 	Version      int      `toml:"version"`
 	Listen       []string `toml:"listen"`
 	Announce     []string `toml:"announce"`
+	Proxy        string   `toml:"proxy"`
+	RelayMbit    float64  `toml:"relay_mbit"`
+	MapPorts     bool     `toml:"map_ports"`
 	Scheme       string   `toml:"scheme"`
 	Addresses    string   `toml:"addresses"`
 	Trees        int      `toml:"trees"`
@@ -47,7 +53,7 @@ type rawConfig struct {
 func defaultConfig() rawConfig {
 	return rawConfig{
 		Version: configVersion, Scheme: "random", Addresses: "obfuscated", Trees: 1, Behavior: "honest",
-		LinkTimeout: overlay.DefaultLinkTimeout.String(), InboxMiB: daemon.DefaultInboxLimit >> 20,
+		LinkTimeout: overlay.DefaultLinkTimeout.String(), InboxMiB: daemon.DefaultInboxLimit >> 20, RelayMbit: overlay.DefaultRelayRate / 1e6,
 	}
 }
 
@@ -56,7 +62,7 @@ func (d *document) interpret(raw *rawConfig) error {
 	d.settings = Settings{
 		Node: daemon.Config{
 			Listen: raw.Listen, Friends: raw.Friends, Trees: raw.Trees, RootPriority: uint8(raw.RootPriority),
-			Decoys: raw.Decoys, Leaf: raw.Behavior == "leaf", InboxLimit: raw.InboxMiB << 20,
+			Decoys: raw.Decoys, Leaf: raw.Behavior == "leaf", InboxLimit: raw.InboxMiB << 20, Proxy: raw.Proxy, MapPorts: raw.MapPorts,
 		},
 		Announce: raw.Announce, ControlListen: raw.Control.Listen, ControlToken: raw.Control.Token, MetricsListen: raw.Metrics.Listen,
 	}
@@ -66,8 +72,10 @@ func (d *document) interpret(raw *rawConfig) error {
 		err error
 	}{
 		{"version", checkRange(raw.Version, 1, configVersion)},
-		{"listen", checkAddresses(raw.Listen)},
+		{"listen", checkEach(raw.Listen, overlay.CheckListen)},
 		{"announce", checkAddresses(raw.Announce)},
+		{"proxy", checkProxy(raw.Proxy)},
+		{"relay_mbit", parseRelayRate(raw.RelayMbit, &node.RelayRate)},
 		{"scheme", node.Scheme.UnmarshalText([]byte(raw.Scheme))},
 		{"addresses", node.Addresses.UnmarshalText([]byte(raw.Addresses))},
 		{"trees", checkRange(raw.Trees, 1, routing.MaxTrees)},
@@ -109,6 +117,11 @@ func (d *document) checkFriends() error {
 		}
 		names[f.Name], ids[f.ID] = true, f.Name
 	}
+	for i, f := range d.settings.Node.Friends {
+		if f.Via != "" && (!names[f.Via] || f.Via == f.Name) {
+			return d.fault(friendKey(i)+".via", fmt.Errorf("%q is reached via %q, who must be another friend; 'hedgerow friend list' shows them", f.Name, f.Via))
+		}
+	}
 	return nil
 }
 
@@ -137,10 +150,41 @@ func checkRange(value, least, most int) error {
 }
 
 func checkAddresses(texts []string) error {
+	return checkEach(texts, func(address multiaddr.Multiaddr) error {
+		_, err := overlay.TransportOf(address)
+		return err
+	})
+}
+
+func checkEach(texts []string, check func(multiaddr.Multiaddr) error) error {
 	for _, text := range texts {
-		if address, err := multiaddr.NewMultiaddr(text); err != nil || overlay.CheckTCP(address) != nil {
-			return fmt.Errorf("%q is not a TCP multiaddr such as /ip4/192.0.2.1/tcp/7400, /ip6/::1/tcp/7400 or /dns/example.org/tcp/7400", text)
+		address, err := multiaddr.NewMultiaddr(text)
+		if err != nil {
+			return fmt.Errorf("%q is not a multiaddr such as /ip4/192.0.2.1/tcp/7400, /ip6/::1/udp/7400/quic-v1 or /dns/example.org/tcp/7400", text)
 		}
+		if err := check(address); err != nil {
+			return fmt.Errorf("%q: %w", text, err)
+		}
+	}
+	return nil
+}
+
+func checkProxy(text string) error {
+	if text == "" {
+		return nil
+	}
+	return overlay.CheckProxy(text)
+}
+
+// parseRelayRate leaves the default at zero, as a Config has it.
+func parseRelayRate(mbit float64, rate *int64) error {
+	switch {
+	case mbit == 0:
+		*rate = -1
+	case !(mbit >= minRelayMbit && mbit <= maxRelayMbit):
+		return fmt.Errorf("%g is not between %g and %d; 0 turns relaying off", mbit, minRelayMbit, maxRelayMbit)
+	case mbit*1e6 != overlay.DefaultRelayRate:
+		*rate = int64(mbit * 1e6)
 	}
 	return nil
 }

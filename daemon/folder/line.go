@@ -15,6 +15,7 @@ import (
 
 	"github.com/hedgerow-net/hedgerow/daemon"
 	"github.com/hedgerow-net/hedgerow/internal/paste"
+	"github.com/hedgerow-net/hedgerow/overlay"
 )
 
 // Introduction returns the node as its friends should list it, without a name.
@@ -32,8 +33,12 @@ func Introduction(key daemon.Key, settings Settings) (daemon.Friend, error) {
 	own = slices.DeleteFunc(own, manet.IsIP6LinkLocal)
 	var far, loopback []string
 	for _, text := range settings.Node.Listen {
+		listen := multiaddr.StringCast(text)
+		if transport, _ := overlay.TransportOf(listen); transport == "quic" && settings.Node.Proxy != "" {
+			continue
+		}
 		// This fails for a family that the machine has no address in, which leaves it out.
-		resolved, _ := manet.ResolveUnspecifiedAddress(multiaddr.StringCast(text), own)
+		resolved, _ := manet.ResolveUnspecifiedAddress(listen, own)
 		for _, address := range resolved {
 			if manet.IsIPLoopback(address) {
 				loopback = append(loopback, address.String())

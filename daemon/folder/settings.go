@@ -18,7 +18,7 @@ const configVersion = 1
 
 // Settings are what config.toml holds.
 type Settings struct {
-	// Of Node, these are stored: Listen, Friends, Scheme, Trees, RootPriority,
+	// Of Node, these are stored: Listen, Proxy, RelayRate, MapPorts, Friends, Scheme, Trees, RootPriority,
 	// Decoys, Addresses, InboxLimit (in whole MiB), LinkTimeout and Leaf.
 	Node daemon.Config
 	// Announce is what 'hedgerow id' prints in place of Node.Listen.
@@ -35,6 +35,7 @@ var configTemplateText string
 
 var configTemplate = template.Must(template.New("config").Funcs(template.FuncMap{
 	"text": quote, "list": quoteAll,
+	"mbit":    func(rate int64) float64 { return float64(max(cmp.Or(rate, overlay.DefaultRelayRate), 0)) / 1e6 },
 	"mib":     func(bytes int) int { return cmp.Or(bytes, daemon.DefaultInboxLimit) >> 20 },
 	"timeout": func(d time.Duration) string { return cmp.Or(d, overlay.DefaultLinkTimeout).String() },
 }).Parse(configTemplateText))
@@ -51,7 +52,11 @@ func (s Settings) render() []byte {
 }
 
 func renderFriend(f daemon.Friend) string {
-	return fmt.Sprintf("[[friend]]\nname = %s\nid = %s\naddresses = %s\n", quote(f.Name), quote(f.ID), quoteAll(f.Addresses))
+	table := fmt.Sprintf("[[friend]]\nname = %s\nid = %s\naddresses = %s\n", quote(f.Name), quote(f.ID), quoteAll(f.Addresses))
+	if f.Via != "" {
+		table += "via = " + quote(f.Via) + "\n"
+	}
+	return table
 }
 
 // quote writes a TOML basic string, on one line.

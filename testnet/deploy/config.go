@@ -44,6 +44,8 @@ const (
 type Config struct {
 	Name   string
 	Runner Runner
+	// Transport is TCP by default, and cannot be Memory.
+	Transport testnet.Transport
 	// Program is the hedgerow binary that nodes run, by default the running one.
 	Program string
 	// Image is a container image to run instead of one made from Program.

@@ -63,10 +63,10 @@ func (t *Testnet) nodeSettings(n graph.Node) folder.Settings {
 		if t.isLocal() {
 			protocol = "ip4"
 		}
-		return []string{fmt.Sprintf("/%s/%s/tcp/%d", protocol, at.host, at.port)}
+		return []string{t.record.Transport.Multiaddr("/"+protocol+"/"+at.host, at.port)}
 	}
 	config, link := t.plan.Config(n), t.nodeEndpoint(n, linkPort)
-	config.Listen = []string{fmt.Sprintf("/ip4/%s/tcp/%d", link.listenIP, link.port)}
+	config.Listen = []string{t.record.Transport.Multiaddr("/ip4/"+link.listenIP, link.port)}
 	for i, friend := range t.plan.Graph.Friends(n) {
 		config.Friends[i].Addresses = dialAt(friend)
 	}

@@ -38,6 +38,8 @@ type record struct {
 	// State is what the last command intended; the processes may have gone since.
 	State State `json:"state"`
 	Nodes int   `json:"nodes"`
+	// Transport is empty for TCP.
+	Transport testnet.Transport `json:"transport,omitempty"`
 	// Secret gives the tokens. Unlike the keys, they do not follow from the seed.
 	Secret string `json:"secret"`
 	// Out is where scores go, if not among the testnet's own results.

@@ -100,11 +100,14 @@ func (t *Testnet) errTaken() error {
 
 func newRecord(plan *testnet.Plan, config Config) (r *record, err error) {
 	r = &record{
-		Version: folderVersion, State: Starting, Created: time.Now(), Nodes: plan.Graph.Nodes(), Secret: rand.Text(),
+		Version: folderVersion, State: Starting, Created: time.Now(), Nodes: plan.Graph.Nodes(), Secret: rand.Text(), Transport: config.Transport,
 		Auxiliary: config.Auxiliary != nil, Image: config.Image, Tools: []tool{{Name: analyzerTool}, {Name: gatewayTool, Port: config.PagePort}},
 	}
 	if err := r.Runner.UnmarshalText([]byte(config.Runner)); err != nil {
 		return nil, err
+	}
+	if r.Transport == testnet.Memory {
+		return nil, errors.New("the memory transport links nodes within one process")
 	}
 	if m := config.Prometheus; m != nil {
 		r.Tools = append(r.Tools, tool{prometheusTool, m.Port, cmp.Or(m.Image, PrometheusImage)})

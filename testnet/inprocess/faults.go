@@ -27,17 +27,20 @@ func (w *Network) Start(nodes ...graph.Node) error {
 				return err
 			}
 			w.board.setDown(n, false)
+			w.relink(n)
 		}
 	}
 	return nil
 }
 
-// Pause makes nodes fall silent. Their friends find out by the link timeout.
+// Pause makes nodes fall silent. Their friends find out by the link timeout, or
+// at once on QUIC and WebSocket.
 func (w *Network) Pause(nodes ...graph.Node) {
 	for _, n := range nodes {
 		if w.members[n].Load() != nil {
 			w.board.setDown(n, true)
 			w.board.gates[n].shut()
+			w.relink(n)
 		}
 	}
 }
@@ -48,6 +51,7 @@ func (w *Network) Resume(nodes ...graph.Node) {
 		if w.members[n].Load() != nil {
 			w.board.gates[n].open()
 			w.board.setDown(n, false)
+			w.relink(n)
 		}
 	}
 }
@@ -56,6 +60,7 @@ func (w *Network) Resume(nodes ...graph.Node) {
 func (w *Network) Cut(links ...graph.Link) {
 	for _, link := range links {
 		w.board.setCut(link, true)
+		w.relink(link[:]...)
 	}
 }
 
@@ -63,5 +68,6 @@ func (w *Network) Cut(links ...graph.Link) {
 func (w *Network) Heal(links ...graph.Link) {
 	for _, link := range links {
 		w.board.setCut(link, false)
+		w.relink(link[:]...)
 	}
 }

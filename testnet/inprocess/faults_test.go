@@ -57,10 +57,12 @@ func TestNetworkRecoversFromEachFault(t *testing.T) {
 			return func() { w.Heal(border...) }
 		},
 	} {
-		for i, transport := range []testnet.Transport{testnet.TCP, testnet.Memory} {
+		// On hosts a cut works as a pause does.
+		onHosts := map[string][]testnet.Transport{"kill": {testnet.WebSocket}, "pause": {testnet.QUIC}}[name]
+		for i, transport := range append([]testnet.Transport{testnet.TCP, testnet.Memory}, onHosts...) {
 			t.Run(name+" "+string(transport), func(t *testing.T) {
 				t.Parallel()
-				plan := newPlan(t, g, testnet.Options{Settings: testnet.Settings{Scheme: schemes[i]}, Spies: []string{"11", "20", "25"}, Root: "3"})
+				plan := newPlan(t, g, testnet.Options{Settings: testnet.Settings{Scheme: schemes[i%2]}, Spies: []string{"11", "20", "25"}, Root: "3"})
 				network := start(t, Runner{Transport: transport, LinkTimeout: 2 * time.Second}, plan)
 				exercise(t, network, 30)
 				undo := fault(t, network, []graph.Node{plan.Root, plan.Spies[0]})

@@ -24,6 +24,7 @@ type Network struct {
 	linkTimeout time.Duration
 	turn        []int // each node's place in the order of starting
 	board       *switchboard
+	hosts       *hosts // nil unless links bypass the switchboard
 	analyzer    *analyzerService
 	members     []atomic.Pointer[member] // nil while killed
 }
@@ -42,6 +43,9 @@ func (w *Network) start(n graph.Node) (err error) {
 			config.Friends[i].Addresses = []string{fixedAddress(friend)}
 		}
 	}
+	if w.hosts != nil {
+		config.Transport, config.Listen, config.Friends = nil, w.hosts.listen(), nil
+	}
 	m := &member{}
 	if w.plan.IsSpy(n) {
 		if m.spy, err = w.analyzer.newSpy(name, w.plan.Probe, &w.board.gates[n]); err != nil {
@@ -56,6 +60,7 @@ func (w *Network) start(n graph.Node) (err error) {
 		m.spy.Start(m.node)
 	}
 	w.members[n].Store(m)
+	w.introduce(n, m.node)
 	return nil
 }
 

@@ -60,6 +60,7 @@ func (r Runner) StartNetwork(ctx context.Context, plan *testnet.Plan, progress t
 	g := plan.Graph
 	w := &Network{
 		plan: plan, dir: r.Dir, board: newSwitchboard(g.Nodes(), transport), members: make([]atomic.Pointer[member], g.Nodes()), turn: make([]int, g.Nodes()),
+		hosts:       newHosts(g.Nodes(), transport),
 		linkTimeout: cmp.Or(r.LinkTimeout, min(max(leastLinkTimeout, timeoutPerLink*time.Duration(g.Links())), mostLinkTimeout)),
 	}
 	if w.analyzer, err = startAnalyzer(w.path("analyzer.db"), cmp.Or(r.LinkTimeout, w.linkTimeout/leasesPerTimeout)); err != nil {

@@ -71,6 +71,17 @@ func trafficCharts(selector string) []panel {
 	}
 }
 
+func pathCharts(selector string) []panel {
+	return []panel{
+		chart("Link ends by transport", "A link has two ends. A relayed one runs through a friend of both.", count,
+			query{"{{transport}}, relayed: {{relayed}}", "sum by (transport, relayed) (hedgerow_link_paths" + selector + ")"}),
+		chart("Hole punches", "Attempts a second to make a relayed link direct, counted at both ends.", perSecond,
+			rateBy("outcome", "hedgerow_hole_punches_total"+selector)),
+		chart("Relayed for friends", "Bytes a second of links that run through a third friend.", bytesPerSecond,
+			query{"relayed", "sum(" + rate("hedgerow_relayed_bytes_total"+selector) + ")"}),
+	}
+}
+
 func repairCharts(selector string) []panel {
 	return []panel{
 		chart("Tree repair", "Changes of parent and of root a second. Both are zero at rest.", perSecond,
@@ -110,7 +121,7 @@ var networkBoard = board{
 		chart("Depth", "Hops from the root.", count,
 			query{"deepest in tree {{tree}}", "max by (tree) (hedgerow_tree_depth)"},
 			query{"mean in tree {{tree}}", "avg by (tree) (hedgerow_tree_depth)"}),
-	}, repairCharts(allNodes), trafficCharts(allNodes), []panel{
+	}, repairCharts(allNodes), trafficCharts(allNodes), pathCharts(allNodes), []panel{
 		chart("Busiest relays", "The five nodes that forward most.", perSecond,
 			query{"{{node}}", "topk(5, " + rate(`hedgerow_packets_total{outcome="forwarded"}`) + ")"}),
 		chart("Memory", "Resident memory of one daemon.", bytes,
@@ -137,7 +148,7 @@ var nodeBoard = board{
 			query{"up", "hedgerow_links" + oneNode}, query{"wanted", "hedgerow_friends" + oneNode}),
 		chart("Depth", "Hops from the root.", count, query{"tree {{tree}}", "hedgerow_tree_depth" + oneNode}),
 		chart("Queues", "Bytes that wait to be written to friends.", bytes, query{"queued", "hedgerow_queue_bytes" + oneNode}),
-	}, repairCharts(oneNode), trafficCharts(oneNode), []panel{
+	}, repairCharts(oneNode), trafficCharts(oneNode), pathCharts(oneNode), []panel{
 		chart("Misbehaving friends", "Breaches of the protocol a second.", perSecond,
 			rateBy("reason", "hedgerow_friend_faults_total"+oneNode)),
 		chart("Memory", "Resident memory, and the Go heap within it.", bytes,
