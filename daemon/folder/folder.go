@@ -2,7 +2,6 @@
 package folder
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"io/fs"
@@ -77,11 +76,7 @@ type Folder struct {
 	lock *flock.Flock
 
 	editing sync.Mutex
-
-	comparing   sync.Mutex
-	first       *rawConfig // as Settings first read it
-	comparedSum uint32     // of the text that changed is about
-	changed     []string
+	start   *startingConfig
 }
 
 // Open locks the folder. The lock ends with the process, however that ends.
@@ -94,7 +89,7 @@ func Open(dir string) (*Folder, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Folder{dir: dir, key: key, lock: lock}, nil
+	return &Folder{dir: dir, key: key, lock: lock, start: &startingConfig{}}, nil
 }
 
 // Settings reads the config, and completes its Node with the key and the inbox's path.
@@ -103,9 +98,7 @@ func (f *Folder) Settings() (Settings, error) {
 	if err != nil {
 		return Settings{}, err
 	}
-	f.comparing.Lock()
-	defer f.comparing.Unlock()
-	f.first = cmp.Or(f.first, &doc.raw)
+	f.start.note(&doc.raw)
 	doc.settings.Node.Key, doc.settings.Node.InboxPath = f.key, filepath.Join(f.dir, inboxFile)
 	return doc.settings, nil
 }
