@@ -20,6 +20,7 @@ type table struct {
 	konect    string   // "sym", "asym" or "bip", if the first line says so
 
 	heading    []string // nil if there is no header
+	named      []pair   // the ends by its words
 	top        sample   // the first links
 	columns    pair     // of a link's ends
 	rival      pair     // of the next best choice, if there is doubt

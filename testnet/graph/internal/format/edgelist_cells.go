@@ -29,8 +29,14 @@ func isBracketed(cell string) bool {
 
 // listSeparator returns what separates the names within a column's cells, if they are lists.
 func (t *table) listSeparator(s sample, column int) string {
+	person := 0
+	if t.trusted() {
+		person = t.columns[0]
+	} else if t.named != nil {
+		person = t.named[0][0]
+	}
 	switch {
-	case column == 0 || t.Lists == "none":
+	case column == person || t.Lists == "none":
 		return ""
 	case t.Lists == "space":
 		return spaces
@@ -38,7 +44,7 @@ func (t *table) listSeparator(s sample, column int) string {
 		return t.Lists
 	}
 	for _, separator := range []string{",", ";", "|", spaces} {
-		if s.hasLists(column, separator) {
+		if s.hasLists(person, column, separator) {
 			return separator
 		}
 	}
@@ -47,15 +53,16 @@ func (t *table) listSeparator(s sample, column int) string {
 
 // hasLists reports whether the parts of a column's cells are names elsewhere in
 // the table, or vary in number as those of a name do not.
-func (s sample) hasLists(column int, separator string) bool {
+func (s sample) hasLists(person, column int, separator string) bool {
 	bracketed := separator == "," && s.mostly(func(r row) bool { return isBracketed(r.field(column)) })
 	isList := func(cell string) bool { return bracketed || strings.Contains(cell, separator) }
 	if !slices.ContainsFunc(s, func(r row) bool { return isList(r.field(column)) }) ||
-		slices.ContainsFunc(s, func(r row) bool { return strings.Contains(r.field(0), separator) || isBracketed(r.field(0)) }) {
+		slices.ContainsFunc(s, func(r row) bool { return strings.Contains(r.field(person), separator) || isBracketed(r.field(person)) }) {
 		return false
 	}
 	earlier, own := map[string]bool{}, s.values(column)
 	for _, r := range s {
+		earlier[r.field(person)] = true
 		for _, cell := range r.fields[:min(column, len(r.fields))] {
 			earlier[cell] = true
 		}
@@ -73,7 +80,7 @@ func (s sample) hasLists(column int, separator string) bool {
 		}
 		lists, parts, decimals = lists+1, parts+len(names), decimals && isNumber(cell)
 		for _, name := range names {
-			if (earlier[name] || own[name]) && name != r.field(0) && name != cell {
+			if (earlier[name] || own[name]) && name != r.field(person) && name != cell {
 				known++
 			}
 		}
@@ -94,7 +101,7 @@ func (t *table) isMissing(cell string) bool {
 	if t.Missing != "" {
 		return t.Missing != "none" && slices.Contains(t.missing, cell)
 	}
-	return cell != "" && cell[0] > '9' && missingValue[cell] || strings.HasPrefix(cell, "#") && missingValue[cell]
+	return cell != "" && (cell[0] < '0' || cell[0] > '9') && missingValue[cell]
 }
 
 // isCode reports whether a word for a missing value is plainly a name here,
@@ -103,7 +110,7 @@ func (t *table) isCode(word string, s sample) bool {
 	like := func(name string) bool {
 		return len(name) == len(word) && strings.Trim(name, "ABCDEFGHIJKLMNOPQRSTUVWXYZ") == ""
 	}
-	return t.Missing == "" && like(word) && s.mostly(func(r row) bool { return like(r.field(t.columns[0])) && like(r.field(t.columns[1])) })
+	return like(word) && s.mostly(func(r row) bool { return like(r.field(t.columns[0])) && like(r.field(t.columns[1])) })
 }
 
 var (

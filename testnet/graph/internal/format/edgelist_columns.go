@@ -264,10 +264,10 @@ func (t *table) checkLists(p *profile, v verdict, headed bool) error {
 }
 
 // chooseColumns settles the ends, or refuses a table that is no list of links.
-func (t *table) chooseColumns(p *profile, named []pair) error {
-	v := p.judge(t.heading, named)
+func (t *table) chooseColumns(p *profile) error {
+	v := p.judge(t.heading, t.named)
 	t.columns, t.rival = v.ends, v.rival
-	headed := slices.Contains(named, v.ends)
+	headed := slices.Contains(t.named, v.ends)
 	if err := t.checkShape(p, headed, v.open); err != nil {
 		return err
 	}
@@ -282,6 +282,8 @@ func (t *table) chooseColumns(p *profile, named []pair) error {
 		return fmt.Errorf("two pairs of columns may be the ends of the links; give %s or %s", v.ends.flag(), v.rival.flag())
 	case v.rival != pair{}:
 		t.note("columns %d and %d may be the ends of the links instead; if so, give %s", v.rival[0]+1, v.rival[1]+1, v.rival.flag())
+	case !headed && p.common(v.ends) == 0 && p.isKey(v.ends[0]) && p.distinct(v.ends[1]) > 1 && pattern*p.distinct(v.ends[1]) <= p.rows:
+		t.note("each name in column %d has one link, to one of a few in column %d; this may be a table of nodes and their classes", v.ends[0]+1, v.ends[1]+1)
 	case !headed && t.heading == nil && v.ends[0] > 0 && p.common(v.ends) == 0:
 		t.note("column 1 holds no names, so the links were read from columns %d and %d, which share none", v.ends[0]+1, v.ends[1]+1)
 	}
@@ -293,7 +295,7 @@ func (t *table) checkShape(p *profile, headed, open bool) error {
 	s, a, b := p.top, t.columns[0], t.columns[1]
 	orElse := "if it does list links, give their columns, such as " + t.columns.flag()
 	switch top := s[0]; {
-	case headed:
+	case headed && !(isSpan(t.heading, t.columns) && dateOrClock.MatchString(top.field(a))):
 	case s.isMatrix(t.width, t.heading != nil):
 		return fmt.Errorf("%w; %s", errMatrix, orElse)
 	case t.heading == nil && s.isTransposed():

@@ -109,7 +109,7 @@ func (t *table) weigh(delimiter string, s sample) evidence {
 		return splitsWeights
 	case delimiter == spaces || 2*s.count(func(r row) bool { return len(r.fields) > 1 }) < max(1, len(s)):
 		return splitsNothing
-	case s.overlap(0, 1), !s.mostly(hasDelimiter) && (s.overlap(1, 2) || s.overlap(2, 3)):
+	case s.overlap(0, 1), !s.mostly(func(r row) bool { return hasDelimiter(r) && !isNumber(r.field(0)) }) && (s.overlap(1, 2) || s.overlap(2, 3)):
 		return sharesNames
 	}
 	return splitsRows

@@ -71,7 +71,7 @@ func (t *table) findLayout(s sample) (err error) {
 		t.start = len(t.text)
 		return nil
 	}
-	t.start, t.top = s[0].at, s
+	t.start, t.top, t.named = s[0].at, s, namedPairs(t.heading)
 	if t.wanted != nil && found {
 		t.take(t.wantedColumns(t.heading))
 	} else if t.wanted != nil {
@@ -95,9 +95,8 @@ func (t *table) headed(title string) int {
 }
 
 func (t *table) findEnds(s sample, commented row) error {
-	named := namedPairs(t.heading)
 	// Cytoscape's table of edges has both ends in one cell: "ann (knows) bob".
-	if name, verb := t.headed("name"), t.headed("interaction"); named == nil && min(name, verb) >= 0 {
+	if name, verb := t.headed("name"), t.headed("interaction"); t.named == nil && min(name, verb) >= 0 {
 		if t.columns, t.joined = (pair{name, verb}), true; s.mostly(func(r row) bool { return t.splitJoined(r).fields != nil }) {
 			return nil
 		}
@@ -120,7 +119,7 @@ func (t *table) findEnds(s sample, commented row) error {
 		}
 		return nil
 	}
-	return t.chooseColumns(p, named)
+	return t.chooseColumns(p)
 }
 
 func (t *table) allRows(yield func(row) bool) {

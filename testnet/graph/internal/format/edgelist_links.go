@@ -44,11 +44,11 @@ func (t *table) readLinks(top int) error {
 		if rows.at < t.start || slices.Equal(rows.fields, t.heading) { // files get joined with their headers
 			continue
 		}
-		known := len(l.index.names)
+		known, gaps := len(l.index.names), l.gaps
 		if err := l.readRow(&rows.row); err != nil {
 			return err
 		}
-		if totals = nowhere; len(l.index.names) == known+2 && isNumber(l.index.names[known+1]) && strings.EqualFold(strings.TrimSuffix(l.index.names[known], ":"), "total") {
+		if totals = nowhere; isTotals(l.index.names[known:], l.gaps > gaps) {
 			totals = rows.at
 		}
 	}
@@ -59,6 +59,8 @@ func (t *table) readLinks(top int) error {
 		return t.unclosedQuote(rows.at)
 	case totals != nowhere && !t.trusted():
 		return t.errorAt(totals, "%s looks like a row of totals; remove it", t.quoteLine(totals))
+	case l.gaps > 0 && len(t.parsed.Arcs)+len(t.parsed.Edges) == 0:
+		return t.lacksName(l.firstGap)
 	case t.konect == "bip":
 		t.note("KONECT numbers the two sides of a bipartite graph apart, so names start with left- and right-")
 	}
@@ -77,6 +79,11 @@ func (t *table) readLinks(top int) error {
 	}
 	t.mergeWholeNumbers()
 	return nil
+}
+
+// isTotals judges a row by the names that it is the first to give.
+func isTotals(names []string, gap bool) bool {
+	return (len(names) == 2 && isNumber(names[1]) || len(names) == 1 && gap) && strings.EqualFold(strings.TrimSuffix(names[0], ":"), "total")
 }
 
 func (l *linkReader) readRow(r *row) error {
@@ -123,18 +130,23 @@ func (l *linkReader) node(name string, quoted bool, side string) int32 {
 	if name == "" {
 		return -1
 	}
-	if !quoted && l.isMissing(name) {
-		if _, known := l.codes[name]; !known {
-			l.codes[name] = l.isCode(name, l.top)
-		}
-		if !l.codes[name] {
-			return -1
-		}
+	if l.isMissing(name) && (l.Missing != "" || !l.isPlainlyName(name, quoted)) {
+		return -1
 	}
 	if l.konect == "bip" {
 		return l.index.node(side + name)
 	}
 	return l.index.node(spreadsheet.Original(name))
+}
+
+// isPlainlyName judges a word that may stand for a missing value.
+func (l *linkReader) isPlainlyName(word string, quoted bool) bool {
+	if _, known := l.codes[word]; !known {
+		if l.codes[word] = l.isCode(word, l.top); quoted && !l.codes[word] {
+			l.note("%s is in quotes, so it was read as a name; if it stands for nobody, give --missing '%s'", quote(word), word)
+		}
+	}
+	return quoted || l.codes[word]
 }
 
 // splitJoined returns the two ends of "ann (knows) bob", or no fields.
