@@ -8,6 +8,7 @@ import (
 	"github.com/hedgerow-net/hedgerow/daemon"
 	"github.com/hedgerow-net/hedgerow/embed"
 	"github.com/hedgerow-net/hedgerow/routing"
+	"github.com/hedgerow-net/hedgerow/testnet"
 	"github.com/hedgerow-net/hedgerow/testnet/graph"
 )
 
@@ -21,10 +22,10 @@ type hedgerowNetwork struct {
 	positions []embed.Position // of those addresses
 }
 
-func startHedgerow(g *graph.Graph, _ layer) (network, error) {
+func startHedgerow(g *graph.Graph, _ layer, over transport) (network, error) {
 	h := &hedgerowNetwork{graph: g, addresses: make([]routing.Address, g.Nodes()), positions: make([]embed.Position, g.Nodes())}
 	for range g.Nodes() {
-		node, err := daemon.Start(daemon.Config{Key: daemon.NewKey(), Listen: []string{"/ip4/127.0.0.1/tcp/0"}})
+		node, err := daemon.Start(daemon.Config{Key: daemon.NewKey(), Listen: []string{testnet.Transport(over).Multiaddr("/ip4/127.0.0.1", 0)}})
 		if err != nil {
 			return nil, err
 		}
@@ -55,8 +56,13 @@ func (h *hedgerowNetwork) befriend(withAddresses bool) error {
 
 func (h *hedgerowNetwork) view(n graph.Node) daemon.View { return h.nodes[n].Status().Views[0] }
 func (h *hedgerowNetwork) links(n graph.Node) int        { return len(h.view(n).Friends) }
-func (h *hedgerowNetwork) isRoot(n graph.Node) bool      { return h.view(n).Parent == "" }
 func (h *hedgerowNetwork) stop(n graph.Node)             { h.nodes[n].Close() }
+
+// isRoot leaves out an orphan, which has no parent and no place.
+func (h *hedgerowNetwork) isRoot(n graph.Node) bool {
+	view := h.view(n)
+	return view.Parent == "" && view.Position != nil
+}
 
 func (h *hedgerowNetwork) refresh(n graph.Node) {
 	if position := h.view(n).Position; position != nil && *position != h.positions[n] {

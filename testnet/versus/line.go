@@ -35,7 +35,7 @@ type line struct {
 }
 
 func lineTrial(c contender, _ options) (figures, error) {
-	l, err := startLine(c)
+	l, err := startLine(c, overTCP)
 	if err != nil {
 		return nil, err
 	}
@@ -48,12 +48,20 @@ func lineTrial(c contender, _ options) (figures, error) {
 	}, err
 }
 
-func startLine(c contender) (*line, error) {
+func quicTrial(c contender, _ options) (figures, error) {
+	l, err := startLine(c, overQUIC)
+	if err != nil {
+		return nil, err
+	}
+	return figures{{"quic_16k", "MB/s", l.stream(largestPayload) * largestPayload / 1e6}}, nil
+}
+
+func startLine(c contender, over transport) (*line, error) {
 	g, err := graph.Generate(graph.Recipe{Model: graph.Line, Nodes: lineNodes})
 	if err != nil {
 		return nil, err
 	}
-	net, err := c.start(g, sessionLayer)
+	net, err := c.start(g, sessionLayer, over)
 	if err != nil {
 		return nil, err
 	}

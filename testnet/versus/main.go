@@ -1,7 +1,7 @@
 //go:build linux
 
 // Command versus measures Hedgerow and Yggdrasil in turns, on the same graphs
-// over loopback TCP. docs/performance.md gives the method.
+// over loopback. docs/performance.md gives the method.
 package main
 
 import (
@@ -35,7 +35,7 @@ func main() {
 	var o options
 	flag.BoolVar(&o.asJSON, "json", false, "write one JSON value to standard output")
 	flag.IntVar(&o.runs, "runs", 3, "report the median of this many runs")
-	flag.StringVar(&o.only, "only", "", "run only this trial: line, large or small")
+	flag.StringVar(&o.only, "only", "", "run only this trial: line, quic, large or small")
 	flag.Uint64Var(&o.seed, "seed", 1, "seed of the first run's graphs and pairs")
 	flag.DurationVar(&o.idle, "idle", 9*time.Second, "how long to watch the idle network; 5m covers both contenders' slow refreshes")
 	flag.StringVar(&o.child, "child", "", "run the one trial of -only in this process, for hedgerow or yggdrasil")
@@ -51,7 +51,7 @@ func (o options) run() error {
 	chosen := slices.DeleteFunc(slices.Clone(trials), func(t trial) bool { return o.only != "" && t.name != o.only })
 	switch {
 	case len(chosen) == 0:
-		return fmt.Errorf("unknown trial %q; use line, large or small", o.only)
+		return fmt.Errorf("unknown trial %q; use line, quic, large or small", o.only)
 	case o.runs < 1 || o.idle <= 0:
 		return errors.New("-runs and -idle must be above zero")
 	case o.child != "":

@@ -12,7 +12,7 @@ import (
 type contender struct {
 	name string
 	// start makes a listening node for each of the graph's, with no links yet.
-	start func(g *graph.Graph, l layer) (network, error)
+	start func(g *graph.Graph, l layer, over transport) (network, error)
 }
 
 var contenders = []contender{hedgerow, yggdrasil}
@@ -25,6 +25,14 @@ const (
 	// routingLayer spares Yggdrasil its sessions, which stall for a minute if
 	// they are first used while the tree forms.
 	routingLayer
+)
+
+// transport is what both contenders' links run over.
+type transport string
+
+const (
+	overTCP  transport = "tcp"
+	overQUIC transport = "quic"
 )
 
 // network is all that a trial does with a contender.

@@ -15,7 +15,7 @@ type trial struct {
 	run  func(c contender, o options) (figures, error)
 }
 
-var trials = []trial{{"line", lineTrial}, {"large", largeTrial}, {"small", smallTrial}}
+var trials = []trial{{"line", lineTrial}, {"quic", quicTrial}, {"large", largeTrial}, {"small", smallTrial}}
 
 const (
 	largeNodes = 1000
@@ -43,7 +43,7 @@ func settleScaleFree(c contender, nodes int, seed uint64) (*settled, error) {
 }
 
 func settle(c contender, g *graph.Graph, seed uint64) (*settled, error) {
-	net, err := c.start(g, routingLayer)
+	net, err := c.start(g, routingLayer, overTCP)
 	if err != nil {
 		return nil, err
 	}

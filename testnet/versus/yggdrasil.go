@@ -15,7 +15,7 @@ import (
 
 var yggdrasil = contender{"yggdrasil", startYggdrasil}
 
-// yggdrasilNetwork runs cores with their defaults, linked over TLS.
+// yggdrasilNetwork runs cores with their defaults, linked over TLS or QUIC.
 type yggdrasilNetwork struct {
 	graph *graph.Graph
 	nodes []yggdrasilNode
@@ -28,18 +28,19 @@ type yggdrasilNode struct {
 	url     *url.URL
 }
 
-func startYggdrasil(g *graph.Graph, l layer) (network, error) {
+func startYggdrasil(g *graph.Graph, l layer, over transport) (network, error) {
+	scheme := map[transport]string{overTCP: "tls", overQUIC: "quic"}[over]
 	y := &yggdrasilNetwork{graph: g}
 	for range g.Nodes() {
 		c, err := core.New(config.GenerateConfig().Certificate, nil)
 		if err != nil {
 			return nil, err
 		}
-		listener, err := c.Listen(&url.URL{Scheme: "tls", Host: "127.0.0.1:0"}, "")
+		listener, err := c.Listen(&url.URL{Scheme: scheme, Host: "127.0.0.1:0"}, "")
 		if err != nil {
 			return nil, err
 		}
-		node := yggdrasilNode{c, c, c.LocalAddr(), &url.URL{Scheme: "tls", Host: listener.Addr().String()}}
+		node := yggdrasilNode{c, c, c.LocalAddr(), &url.URL{Scheme: scheme, Host: listener.Addr().String()}}
 		if l == routingLayer {
 			node.packets = c.PacketConn.PacketConn
 		}

@@ -13,7 +13,6 @@ import (
 
 	"github.com/libp2p/go-libp2p/core/peer"
 	"github.com/libp2p/go-libp2p/p2p/muxer/yamux"
-	"github.com/libp2p/go-libp2p/p2p/net/nat"
 	"github.com/multiformats/go-multiaddr"
 
 	"github.com/hedgerow-net/hedgerow/internal/redact"
@@ -45,7 +44,7 @@ type Network struct {
 	friends   atomic.Pointer[map[peer.ID]Friend]
 	lobby     lobby
 	listening []multiaddr.Multiaddr
-	gateway   atomic.Pointer[nat.NAT]
+	gateway   atomic.Pointer[gateway]
 
 	// All but a Network on a Transport have these.
 	host     *swarmHost

@@ -11,6 +11,13 @@ import (
 	manet "github.com/multiformats/go-multiaddr/net"
 )
 
+// gateway is a router that forwards ports, and renews them until Close.
+type gateway interface {
+	AddMapping(ctx context.Context, protocol string, port int) error
+	GetMapping(protocol string, port int) (outside netip.AddrPort, found bool)
+	Close() error
+}
+
 // port is a listening port that a gateway could forward.
 type port struct {
 	protocol string
@@ -29,8 +36,7 @@ func (n *Network) mappablePorts() (ports []port) {
 	return ports
 }
 
-// mapPorts asks the gateway, by UPnP or NAT-PMP, to forward the listening
-// ports. The library renews the mappings, and Close gives them back.
+// mapPorts asks the gateway, by NAT-PMP or else UPnP, to forward the listening ports.
 func (n *Network) mapPorts() {
 	ports := n.mappablePorts()
 	if len(ports) == 0 {
@@ -49,12 +55,15 @@ func (n *Network) mapPorts() {
 			n.config.Logger.Warn("the gateway refused to forward a port", "protocol", p.protocol)
 		}
 	}
-	n.gateway.Store(gateway)
+	n.gateway.Store(&gateway)
 	_ = n.own(gateway.Close) // too late is as good
 }
 
-func (n *Network) findGateway() *nat.NAT {
+func (n *Network) findGateway() gateway {
 	for {
+		if gateway := findPMP(); gateway != nil {
+			return gateway
+		}
 		ctx, cancel := context.WithTimeout(n.ctx, gatewaySearch)
 		gateway, err := nat.DiscoverNAT(ctx)
 		cancel()
@@ -77,7 +86,7 @@ func (n *Network) Mapped() (addresses []multiaddr.Multiaddr) {
 		return nil
 	}
 	for _, p := range n.mappablePorts() {
-		outside, found := gateway.GetMapping(p.protocol, p.number)
+		outside, found := (*gateway).GetMapping(p.protocol, p.number)
 		if ip, err := manet.FromIP(outside.Addr().AsSlice()); found && err == nil {
 			addresses = append(addresses, multiaddr.Join(ip, multiaddr.StringCast(fmt.Sprintf("/%s/%d", p.protocol, outside.Port())), p.rest))
 		}

@@ -38,6 +38,10 @@ const (
 	punchTimeout = 4 * time.Second
 	// punchPause spaces the dials of a punch that are refused at once.
 	punchPause = 200 * time.Millisecond
+	// A NAT-PMP gateway is asked three times within pmpTimeout. The lease is
+	// short, so that a node that crashed leaves no port open for long.
+	pmpTimeout = 2 * time.Second
+	pmpLease   = 2 * time.Minute
 	// A search for a gateway takes gatewaySearch at most, and is repeated after gatewayRetry.
 	gatewaySearch = 10 * time.Second
 	gatewayRetry  = 5 * time.Minute
