@@ -17,6 +17,7 @@ const (
 	controlFrame
 	dataFrame
 	moveFrame
+	restFrame // a keepalive from an end that is content with rare ones
 )
 
 // frameHeader is a kind and a 24-bit length.
@@ -32,7 +33,7 @@ func (h *frameHeader) parse() (frameKind, int, error) {
 	switch {
 	case size > MaxPayload:
 		return 0, 0, errOversize
-	case kind > moveFrame, kind == moveFrame && size != 0, kind == keepaliveFrame && size != keepaliveSize:
+	case kind > restFrame, kind == moveFrame && size != 0, (kind == keepaliveFrame || kind == restFrame) && size != keepaliveSize:
 		return 0, 0, errUnknownFrame
 	}
 	return kind, size, nil

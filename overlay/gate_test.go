@@ -147,7 +147,7 @@ func FuzzGreeting(f *testing.F) {
 			return
 		}
 		link := newLink(&carrier.Stream{}, nil, DefaultLinkTimeout, theirs)
-		if interval := link.keepalive.interval; theirs.version != protocolVersion || interval < minLinkTimeout/keepalivesPerTimeout || interval > DefaultLinkTimeout/keepalivesPerTimeout {
+		if interval := link.keepalive.interval; theirs.version != protocolVersion || interval < minLinkTimeout/keepalivesPerTimeout || interval > DefaultLinkTimeout/fewestKeepalives {
 			t.Errorf("%+v leads to a keepalive every %s", theirs, interval)
 		}
 	})

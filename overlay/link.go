@@ -30,16 +30,16 @@ type Link struct {
 	predecessor <-chan struct{}
 	done        chan struct{}
 	ended       atomic.Pointer[ending]
-	keepalive   keepalive
 
-	mu      sync.Mutex
-	legs    []leg // a second one after a move
-	out     int   // the writer's
-	queue   queue
-	writing bool
-	writer  func() // l.write, bound once so that starting it allocates nothing
-	writers sync.WaitGroup
-	room    chan struct{} // closed when a full queue has room again
+	mu        sync.Mutex
+	legs      []leg // a second one after a move
+	out       int   // the writer's
+	queue     queue
+	keepalive keepalive
+	writing   bool
+	writer    func() // l.write, bound once so that starting it allocates nothing
+	writers   sync.WaitGroup
+	room      chan struct{} // closed when a full queue has room again
 }
 
 func newLink(stream *carrier.Stream, conn net.Conn, ownTimeout time.Duration, theirs greeting) *Link {
@@ -51,7 +51,7 @@ func newLink(stream *carrier.Stream, conn net.Conn, ownTimeout time.Duration, th
 	}
 	// Nothing may be written before the greeting, so the writer's place is taken until run.
 	l.writing, l.writer = true, l.write
-	l.keepalive.interval = max(min(ownTimeout, theirs.timeout), minLinkTimeout) / keepalivesPerTimeout
+	l.keepalive = keepalive{interval: keepaliveInterval(ownTimeout, theirs), canRest: theirs.version == protocolVersion}
 	return l
 }
 
@@ -68,12 +68,14 @@ func (l *Link) Abilities() Abilities { return l.abilities }
 // SendControl queues a payload ahead of all data. It is never dropped, but it
 // replaces an unsent one in the same slot.
 func (l *Link) SendControl(slot uint16, payload []byte) {
-	l.sendUrgent(newFrame(controlFrame, payload), uint32(slot))
-}
-
-func (l *Link) sendUrgent(f *frame, slot uint32) {
+	f := newFrame(controlFrame, payload)
 	l.mu.Lock()
 	defer l.mu.Unlock()
+	l.use(len(f.bytes))
+	l.queueUrgent(f, uint32(slot))
+}
+
+func (l *Link) queueUrgent(f *frame, slot uint32) {
 	if l.ended.Load() == nil {
 		l.queue.pushUrgent(f, slot)
 		l.startWriter()
@@ -91,6 +93,7 @@ func (l *Link) SendData(flow uint64, payload []byte) (frames, bytes int) {
 		f.release()
 		return 1, len(payload)
 	}
+	l.use(len(f.bytes))
 	l.startWriter()
 	return l.queue.pushData(f, flow)
 }
@@ -145,7 +148,12 @@ func (l *Link) write() {
 
 func (l *Link) nextBatch() ([]byte, net.Conn) {
 	l.mu.Lock()
-	frames, to := l.queue.take(), l.legs[l.out].Conn
+	frames, to := l.queue.takeUrgent(), l.legs[l.out].Conn
+	// The friend reads only whole writes, and on a slow line would be woken too late by one with data.
+	if !l.keepalive.waking || frames.size == 0 {
+		l.queue.takeData(&frames)
+	}
+	l.keepalive.waking = false
 	if l.out+1 < len(l.legs) {
 		frames.push(newFrame(moveFrame, nil))
 		l.out++
@@ -163,8 +171,8 @@ func (l *Link) nextBatch() ([]byte, net.Conn) {
 func (l *Link) run(linkUp func(*Link) Receiver) *ending {
 	receiver := linkUp(l)
 	l.setTimeout(l.in, l.timeout)
-	l.startKeepalives()
 	l.mu.Lock()
+	l.keepalive.timer = time.AfterFunc(l.keepalive.interval, l.sendKeepalive)
 	l.writing = false
 	l.startWriter()
 	l.mu.Unlock()
@@ -173,11 +181,11 @@ func (l *Link) run(linkUp func(*Link) Receiver) *ending {
 	for l.ended.Load() == nil {
 		l.read(&header, receiver)
 	}
-	l.keepalive.stop()
 	receiver.Down()
 	// Whoever takes the mutex after this sees the end, and starts no writer.
 	l.mu.Lock()
-	l.queue = queue{}
+	l.keepalive.timer.Stop()
+	l.queue, l.keepalive.timer = queue{}, nil
 	l.mu.Unlock()
 	l.writers.Wait()
 	return l.ended.Load()
@@ -199,8 +207,8 @@ func (l *Link) read(header *frameHeader, receiver Receiver) {
 		return
 	}
 	switch kind {
-	case keepaliveFrame:
-		l.keepalive.hear(payload, l.since)
+	case keepaliveFrame, restFrame:
+		l.hearKeepalive(payload, kind == restFrame)
 	case controlFrame:
 		err = receiver.Control(payload)
 	case dataFrame:

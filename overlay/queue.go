@@ -83,15 +83,19 @@ func (q *queue) pop(from *flow) *frame {
 	return f
 }
 
-// take removes the frames for one write.
-func (q *queue) take() frameList {
+// takeUrgent begins the frames for one write.
+func (q *queue) takeUrgent() frameList {
 	var batch frameList
 	for _, waiting := range q.urgent {
 		batch.push(waiting.frame)
 	}
 	clear(q.urgent)
 	q.urgent = q.urgent[:0]
+	return batch
+}
 
+// takeData fills them up.
+func (q *queue) takeData(batch *frameList) {
 	for q.first != nil && batch.size < batchSize {
 		f := q.first
 		q.first, f.next = f.next, nil
@@ -106,5 +110,4 @@ func (q *queue) take() frameList {
 		*f = flow{}
 		flowPool.Put(f)
 	}
-	return batch
 }

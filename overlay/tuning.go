@@ -2,12 +2,21 @@ package overlay
 
 import "time"
 
-// Every timer and bound of a link. Friends need not agree on any of them.
+// Every timer and bound of a link. Friends need agree only on restInterval.
 const (
 	// DefaultLinkTimeout notices a dead link within five seconds. Each end sends
 	// keepalivesPerTimeout keepalives in the shorter of the two ends' timeouts.
 	DefaultLinkTimeout   = 4500 * time.Millisecond
 	keepalivesPerTimeout = 3
+	// From the default timeout up, fewer leave time enough for a lost segment.
+	fewestKeepalives = 2
+	// A link at rest keeps a NAT's mapping, which may last only 30 s.
+	restInterval = 25 * time.Second
+	restTimeout  = 2*restInterval + 10*time.Second
+	// What was sent is taken to be on its way for as long as slowestLine, in
+	// bytes a second, would need. The layers below hold about mostUnheard.
+	slowestLine = 8000
+	mostUnheard = 256 << 10
 	// The floor also bounds how fast a friend can make us send keepalives.
 	minLinkTimeout = time.Second
 	maxLinkTimeout = time.Hour

@@ -1,0 +1,87 @@
+package overlay
+
+import (
+	"net"
+	"testing"
+	"testing/synctest"
+	"time"
+
+	"github.com/hedgerow-net/hedgerow/internal/slowline"
+)
+
+// restingPair is a link that both ends allow to rest, a minute after it came up. Bob's writes are tapped.
+func restingPair(t *testing.T, config Config) (network *tappedNetwork, alice, bob *testPeer) {
+	network = &tappedNetwork{MemoryNetwork: NewMemoryNetwork()}
+	config.Transport = network
+	alice, bob = startConfigured(t, "alice", config, anyMemory), startConfigured(t, "bob", config, anyMemory)
+	alice.befriend(t, bob.silent())
+	bob.befriend(t, alice.dialed())
+	synctest.Wait()
+	alice.stateOf(bob).Link.AllowRest(true)
+	bob.stateOf(alice).Link.AllowRest(true)
+	pass(time.Minute)
+	return network, alice, bob
+}
+
+func TestALinkRestsOnlyWhileBothEndsAllowIt(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		network, alice, bob := restingPair(t, Config{})
+		writesInAnHour := func() int64 {
+			before := network.writes.Load()
+			pass(time.Hour)
+			return network.writes.Load() - before
+		}
+		resting := writesInAnHour()
+		alice.stateOf(bob).Link.AllowRest(false)
+		awake := writesInAnHour()
+		if _, downs, _ := alice.history(); downs > 0 || resting != int64(time.Hour/restInterval) || awake < 10*resting {
+			t.Errorf("%d keepalives at rest and %d awake; the link fell %d times", resting, awake, downs)
+		}
+	})
+}
+
+func TestHowSoonTheDeathOfALinkThatMayRestIsNoticed(t *testing.T) {
+	for name, tc := range map[string]struct {
+		before, after func(own, friends *Link)
+		within        time.Duration
+	}{
+		"left alone":         {within: restTimeout},
+		"a packet takes it":  {after: func(own, _ *Link) { own.SendData(0, []byte("data")) }, within: DefaultLinkTimeout},
+		"tree news takes it": {after: func(own, _ *Link) { own.SendControl(0, []byte("news")) }, within: DefaultLinkTimeout},
+		"it is watched now":  {after: func(own, _ *Link) { own.AllowRest(false) }, within: DefaultLinkTimeout},
+		"the friend watches": {before: func(_, friends *Link) { friends.AllowRest(false) }, within: DefaultLinkTimeout},
+	} {
+		synctest.Test(t, func(t *testing.T) {
+			network, alice, bob := restingPair(t, Config{})
+			own, friends := alice.stateOf(bob).Link, bob.stateOf(alice).Link
+			if tc.before != nil {
+				tc.before(own, friends)
+			}
+			pass(time.Minute)
+			if network.blackhole.Store(true); tc.after != nil {
+				tc.after(own, friends)
+			}
+			if pass(tc.within); alice.Counts().Closes[Timeout] != 1 {
+				t.Errorf("%s: closes: %v", name, alice.Counts().Closes)
+			}
+		})
+	}
+}
+
+// The largest frame takes 16 s here, and wakes the link at every point of its cycle.
+func TestALinkOnASlowLineRestsAndWakesWithoutFalling(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		line := slowline.Line{Delay: 200 * time.Millisecond, Rate: 64_000}
+		t.Cleanup(func() { pass(time.Minute) }) // for the line to carry the closes
+		_, alice, bob := restingPair(t, Config{WrapStream: func(conn net.Conn) net.Conn { return line.Wrap(conn) }})
+		links := []*Link{alice.stateOf(bob).Link, bob.stateOf(alice).Link}
+		for i := range 100 {
+			links[i%3%2].SendData(0, make([]byte, MaxPayload>>(i%2*8)))
+			pass(20*time.Second + time.Duration(i)*331*time.Millisecond)
+		}
+		_, downs, toAlice := alice.history()
+		if _, _, toBob := bob.history(); downs > 0 || len(toAlice)+len(toBob) != 100 {
+			t.Errorf("%d frames arrived; closes: %v, %v", len(toAlice)+len(toBob), alice.Counts().Closes, bob.Counts().Closes)
+		}
+	})
+}
