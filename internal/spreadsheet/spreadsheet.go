@@ -1,26 +1,27 @@
 // Package spreadsheet keeps users' text in a CSV file from being run as a formula.
 package spreadsheet
 
-import "strings"
+import (
+	"regexp"
+	"strings"
+)
 
-// Text puts an apostrophe before a cell that a spreadsheet would run.
-func Text(cell string) string {
-	if isFormula(cell) {
-		return "'" + cell
-	}
-	return cell
-}
+// A spreadsheet that expects semicolons or tabs starts a cell after each, quoted
+// or not. An import may trim spaces. Apostrophes count so that Text can be undone.
+const cellStart, formulaStart = `(^|[;\t\r\n])`, `([' ]*[=+\-@])`
+
+var (
+	formula = regexp.MustCompile(cellStart + formulaStart)
+	guarded = regexp.MustCompile(cellStart + `'` + formulaStart)
+)
+
+// Text puts an apostrophe before whatever a spreadsheet would run.
+func Text(cell string) string { return formula.ReplaceAllString(cell, "$1'$2") }
 
 // Original undoes Text.
 func Original(cell string) string {
-	if rest, found := strings.CutPrefix(cell, "'"); found && isFormula(rest) {
-		return rest
+	if !strings.Contains(cell, "'") {
+		return cell
 	}
-	return cell
-}
-
-// isFormula looks past spaces, which an import may trim, and past apostrophes,
-// so that Text can be undone.
-func isFormula(cell string) bool {
-	return strings.IndexAny(strings.TrimLeft(cell, "' \n"), "=+-@\t\r") == 0
+	return guarded.ReplaceAllString(cell, "$1$2")
 }

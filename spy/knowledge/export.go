@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/hedgerow-net/hedgerow/embed"
+	"github.com/hedgerow-net/hedgerow/internal/spreadsheet"
 )
 
 // vertex names a node in exports, where the root's empty coordinate would not do.
@@ -76,9 +77,7 @@ func (t *Tree) WriteDOT(w io.Writer) error {
 // asText marks the cells that a spreadsheet would run as formulas.
 func asText(row []string) []string {
 	for i, cell := range row {
-		if cell != "" && strings.ContainsRune("=+-@\t\r", rune(cell[0])) {
-			row[i] = "'" + cell
-		}
+		row[i] = spreadsheet.Text(cell)
 	}
 	return row
 }

@@ -124,7 +124,7 @@ func TestWhatIsWrittenIsReadBack(t *testing.T) {
 		{"0", "1", "2", "3", "4", "5", "6", "7"},
 		{"1", "2", "3", "4", "5", "6", "007", "x"},
 		{"source", "to", "Total", "user1", "user2", "#tag", "%", "#N/A"},
-		{"=1+1", "'=1+1", "+49", "-5", "@bob", "NA", "NULL", "---", "ann", "bob", "ann,bob", "(2 rows)"},
+		{"=1+1", "'=1+1", "+49", "-5", "@bob", "NA", "NULL", "---", "ann", "bob", "ann,bob", "(2 rows)", "a;=1"},
 		{`a "b"`, `"`, "a,b", "a;b", "a\tb", "two\nlines", `back\`, "'q'", "{}", "(1", "李", "graph {", "*Vertices"},
 	}
 	random := rand.New(rand.NewPCG(1, 2))

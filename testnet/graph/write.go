@@ -32,6 +32,17 @@ func (g *Graph) WriteCSV(w io.Writer) error { return g.writeLinks(w, "source,tar
 
 func isText(name string) bool { return strings.Trim(name, "0123456789") != "" }
 
+// listSigns ranks a name by the kinds of list that it rules out for Read.
+func listSigns(name string) int {
+	switch {
+	case strings.ContainsAny(name, ";|"):
+		return 2
+	case strings.Contains(name, ","):
+		return 1
+	}
+	return 0
+}
+
 func (g *Graph) writeLinks(w io.Writer, header, delimiter string) error {
 	// encoding/csv would leave bare what readers take for a comment or a missing value.
 	fields := slices.Clone(g.names)
@@ -45,7 +56,7 @@ func (g *Graph) writeLinks(w io.Writer, header, delimiter string) error {
 	_, _ = out.WriteString(header)
 	for a, b := range g.AllLinks() {
 		// A separator in the first column shows that the second holds no lists.
-		if strings.ContainsAny(g.names[b], ",;|") && !strings.ContainsAny(g.names[a], ",;|") {
+		if listSigns(g.names[b]) > listSigns(g.names[a]) {
 			a, b = b, a
 		}
 		_, _ = out.WriteString(fields[a] + delimiter + fields[b] + "\n")

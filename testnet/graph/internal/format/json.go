@@ -43,6 +43,7 @@ func parseJSON(d *document) error {
 	if count == 1 {
 		err = g.read(jsonValue(strings.TrimSpace(d.text[d.start:])))
 	} else { // a link on each line
+		d.parsed.Arcs = make([]Link, 0, count)
 		err = g.readLinks(values)
 	}
 	if err != nil {
@@ -58,6 +59,7 @@ func (g *jsonGraph) read(v jsonValue) error {
 		if isJSONMatrix(v) {
 			return errMatrix
 		}
+		g.makeRoom(v)
 		return g.readLinks(v.items())
 	}
 	values := make([]jsonValue, len(graphKeys))
@@ -77,6 +79,7 @@ func (g *jsonGraph) read(v jsonValue) error {
 			if !list.isList() {
 				return errors.New(`the JSON is not node-link data: its "links" or "edges" are no list`)
 			}
+			g.makeRoom(list)
 			if err := g.readLinks(list.items()); err != nil {
 				return err
 			}
@@ -94,7 +97,17 @@ func (g *jsonGraph) read(v jsonValue) error {
 	return g.readFriendsByName(v)
 }
 
+// makeRoom spares a large file the copying of a growing list.
+func (g *jsonGraph) makeRoom(list jsonValue) {
+	if g.undirected {
+		g.parsed.Edges = slices.Grow(g.parsed.Edges, list.roughLength())
+	} else {
+		g.parsed.Arcs = slices.Grow(g.parsed.Arcs, list.roughLength())
+	}
+}
+
 func (g *jsonGraph) readNodes(nodes jsonValue) {
+	g.nodes = slices.Grow(g.nodes, nodes.roughLength())
 	for item := range nodes.items() {
 		g.nodes = append(g.nodes, item.node())
 	}
@@ -171,7 +184,7 @@ func (g *jsonGraph) readLinks(items iter.Seq[jsonValue]) error {
 		}
 		g.links++
 		var err error
-		if to.isList() && !from.isList() && g.nodes == nil {
+		if to.isList() && !from.isList() && len(g.nodes) == 0 {
 			err = g.addFriends(from.name(), to)
 		} else {
 			err = g.addLink(from.name(), to.name())
@@ -234,7 +247,7 @@ func (g *jsonGraph) addFriends(name string, friends jsonValue) error {
 	}
 	g.ends.node(tidy(name))
 	for friend := range friends.items() {
-		if friend.isList() && g.nodes == nil { // a friend and a weight
+		if friend.isList() && len(g.nodes) == 0 { // a friend and a weight
 			friend, _ = cutJSON(friend.inside('['))
 		}
 		if err := g.addLink(name, friend.name()); err != nil {
@@ -304,11 +317,12 @@ func isJSONMatrix(list jsonValue) bool {
 }
 
 func (g *jsonGraph) declare() error {
-	if g.nodes == nil {
+	if len(g.nodes) == 0 {
 		g.parsed.Names = g.ends.names
 		return nil
 	}
 	d, byPlace := newDeclarations(g.document), g.linksByPlace()
+	d.ids.names, d.labels = make([]string, 0, len(g.nodes)), make([]string, 0, len(g.nodes))
 	for i, node := range g.nodes {
 		if byPlace {
 			node.id, node.label = strconv.Itoa(i), cmp.Or(node.label, node.id)

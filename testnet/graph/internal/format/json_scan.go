@@ -182,6 +182,16 @@ func (v jsonValue) inside(opener byte) string {
 
 func (v jsonValue) items() iter.Seq[jsonValue] { return jsonSequence(v.inside('[')) }
 
+// roughLength guesses from the first of a list's items how many there are.
+func (v jsonValue) roughLength() int {
+	first, _ := cutJSON(v.inside('['))
+	if !first.isObject() && !first.isList() {
+		return 0
+	}
+	const shortest = len(`[1,2],`)
+	return min(strings.Count(string(v), string(first[:1]))/strings.Count(string(first), string(first[:1])), len(v)/shortest)
+}
+
 func (v jsonValue) members() iter.Seq2[string, jsonValue] {
 	return func(yield func(string, jsonValue) bool) {
 		for key, rest := cutJSON(v.inside('{')); key != ""; key, rest = cutJSON(rest) {

@@ -1,6 +1,7 @@
 package format
 
 import (
+	"slices"
 	"strconv"
 	"strings"
 	"unicode"
@@ -119,7 +120,7 @@ func (x *nameIndex) node(name string) int32 {
 
 // useLabels names the nodes by their labels, if each has one of its own.
 func (d *document) useLabels(labels []string) {
-	if d.IDs {
+	if d.IDs || !slices.ContainsFunc(labels, func(label string) bool { return label != "" }) {
 		return
 	}
 	seen := make(map[string]bool, len(labels))

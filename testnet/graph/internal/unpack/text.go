@@ -7,6 +7,7 @@ import (
 	"regexp"
 	"strings"
 	"unicode/utf8"
+	"unsafe"
 
 	"golang.org/x/text/encoding"
 	"golang.org/x/text/encoding/charmap"
@@ -31,7 +32,8 @@ const (
 )
 
 // Decode turns data into text. A byte-order mark settles the encoding; failing
-// that the label, if not empty; failing that the content.
+// that the label, if not empty; failing that the content. The text may share
+// the memory of data, which must not change afterwards.
 func Decode(data []byte, label string) (Text, error) {
 	text := Text{Encoding: encodingOf(data, label)}
 	if text.Encoding != plainName {
@@ -48,7 +50,7 @@ func Decode(data []byte, label string) (Text, error) {
 		return Text{}, errors.New("this is a binary file and no graph format; export an edge list or GraphML")
 	}
 	// DOS ended a text file with Ctrl-Z.
-	content := strings.TrimSuffix(strings.TrimLeft(string(data), "\ufeff"), "\x1a")
+	content := strings.TrimSuffix(strings.TrimLeft(unsafe.String(unsafe.SliceData(data), len(data)), "\ufeff"), "\x1a")
 	if strings.Contains(content, "\r") {
 		// Python's csv module doubles the carriage return on Windows.
 		content = strings.NewReplacer("\r\r\n", "\n", "\r\n", "\n", "\r", "\n").Replace(content)

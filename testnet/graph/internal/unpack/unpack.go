@@ -9,6 +9,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"io/fs"
 	"strings"
 )
 
@@ -131,8 +132,27 @@ func (f *File) peel(layer, member string, limit int64) error {
 	return err
 }
 
+// sizeOf returns the size of a file, and zero for any other source.
+func sizeOf(source io.Reader) int64 {
+	if file, ok := source.(fs.File); ok {
+		if info, err := file.Stat(); err == nil {
+			return info.Size()
+		}
+	}
+	return 0
+}
+
 func readAtMost(source io.Reader, limit int64) ([]byte, error) {
-	data, err := io.ReadAll(io.LimitReader(source, limit+1))
+	var data []byte
+	var err error
+	if size := sizeOf(source); size > 0 && size <= limit {
+		// Growing a buffer would take twice the memory.
+		buffer := bytes.NewBuffer(make([]byte, 0, size+bytes.MinRead))
+		_, err = buffer.ReadFrom(io.LimitReader(source, limit+1))
+		data = buffer.Bytes()
+	} else {
+		data, err = io.ReadAll(io.LimitReader(source, limit+1))
+	}
 	if int64(len(data)) > limit {
 		return nil, ErrTooLarge
 	}
