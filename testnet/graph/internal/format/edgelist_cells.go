@@ -57,7 +57,9 @@ func (s sample) hasLists(person, column int, separator string) bool {
 	bracketed := separator == "," && s.mostly(func(r row) bool { return isBracketed(r.field(column)) })
 	isList := func(cell string) bool { return bracketed || strings.Contains(cell, separator) }
 	if !slices.ContainsFunc(s, func(r row) bool { return isList(r.field(column)) }) ||
-		slices.ContainsFunc(s, func(r row) bool { return strings.ContainsAny(r.field(person), separator+";|") || isBracketed(r.field(person)) }) {
+		slices.ContainsFunc(s, func(r row) bool {
+			return strings.ContainsAny(r.field(person), separator+";|") || isBracketed(r.field(person))
+		}) {
 		return false
 	}
 	earlier, own := map[string]bool{}, s.values(column)

@@ -166,6 +166,9 @@ var edgeLists = []example{
 	{name: "only a period", text: "who,start,end\nann,10:00,10:05\nbob,10:10,10:15\n" + strings.Repeat("cy,11:00,11:30\n", 3), err: "not the names"},
 	{name: "long name", text: "a " + strings.Repeat("b", 2000), err: "limit of 1024"},
 	{name: "web page", text: "<!DOCTYPE html>\n<html><body>404</body></html>", err: "web page"},
+	{name: "DIMACS", text: "c note\np edge 3 2\ne 1 2\ne 2 3\n", err: "DIMACS"},
+	{name: "TGF", text: "1 ann\n2 bob\n#\n1 2\n", err: "Trivial Graph"},
+	{name: "YAML", text: "ann:\n  - bob\n", err: "YAML"},
 	{name: "GDF", text: "nodedef>name VARCHAR,label VARCHAR\na,b\n", err: "GDF"},
 	{name: "unknown format", text: "1 2\n", options: Options{Format: "xls"}, err: "--format one of"},
 }

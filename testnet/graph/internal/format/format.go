@@ -78,6 +78,9 @@ var foreign = []struct {
 	{"in UCINET's DL format", regexp.MustCompile(`(?i)^\s*dl[\s,]+n\w?\s*=`)},
 	{"in Tulip's format", regexp.MustCompile(`^\s*\(tlp `)},
 	{"in LEDA's format", regexp.MustCompile(`^\s*LEDA\.GRAPH`)},
+	{"in the DIMACS format", regexp.MustCompile(`^(c( .*)?\n)*p [a-z]+ +\d+ +\d+ *\n[acen]\s`)},
+	{"in the Trivial Graph Format", regexp.MustCompile(`^(\d+( [^\d\s].*)?\n)+#\s*\n\d+ \d+`)},
+	{"YAML", regexp.MustCompile(`^(---\n)?[^\s#%][^\n,]*:\n *- `)},
 	{"in the graph6 or sparse6 format", regexp.MustCompile(`^>>(graph|sparse)6<<`)},
 }
 

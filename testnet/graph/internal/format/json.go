@@ -24,11 +24,6 @@ type jsonGraph struct {
 	links      int
 }
 
-type jsonNode struct {
-	id, label string
-	hasID     bool // and not only a name
-}
-
 func parseJSON(d *document) error {
 	values, count, err := d.jsonValues()
 	if err != nil {
@@ -58,6 +53,9 @@ func (g *jsonGraph) read(v jsonValue) error {
 	if v.isList() {
 		if isJSONMatrix(v) {
 			return errMatrix
+		}
+		if rows := v.firstItems(3); len(rows) == 2 && len(rows[0].firstItems(4)) == 4 {
+			return g.readColumns(rows[0], rows[1])
 		}
 		g.makeRoom(v)
 		return g.readLinks(v.items())
@@ -93,7 +91,24 @@ func (g *jsonGraph) read(v jsonValue) error {
 	if inner := cmp.Or(member("elements"), member("graph"), cmp.Or(graphs...)); inner.isObject() || inner.isList() {
 		return g.read(inner)
 	}
+	return g.readBare(v)
+}
+
+// readBare takes an object without a list of links: a data frame, or each node's friends.
+func (g *jsonGraph) readBare(v jsonValue) error {
 	g.nodes = nil
+	// Only the surest words tell a data frame's columns from two people.
+	keys := []string{"source", "target", "from", "to", "src", "dst"}
+	if g.Columns != "" {
+		keys = g.endKeys
+	}
+	values := make([]jsonValue, len(keys))
+	v.pick(keys, values)
+	for ends := range slices.Chunk(values, 2) {
+		if from, to := ends[0], ends[1]; from.isList() && to.isList() || from.isObject() && to.isObject() {
+			return g.readColumns(from, to)
+		}
+	}
 	return g.readFriendsByName(v)
 }
 
@@ -122,53 +137,6 @@ func (g *jsonGraph) readNodes(nodes jsonValue) {
 	slices.SortFunc(g.nodes[known:], func(a, b jsonNode) int { return cmp.Compare(a.id, b.id) })
 }
 
-var nodeKeys = []string{"id", "key", "name", "label", "_gvid", "data"}
-
-func (v jsonValue) node() jsonNode {
-	if !v.isObject() {
-		return jsonNode{id: v.name(), hasID: true}
-	}
-	var values [6]jsonValue
-	v.pick(nodeKeys, values[:])
-	id, name, label := cmp.Or(values[0].name(), values[1].name()), values[2].name(), values[3].name()
-	switch graphviz, data := values[4], values[5]; {
-	case graphviz != "":
-		return jsonNode{graphviz.name(), name, true}
-	case id == "" && data.isObject():
-		if inner := data.node(); inner.id != "" {
-			inner.label = cmp.Or(inner.label, label, name)
-			return inner
-		}
-	}
-	return jsonNode{cmp.Or(id, name, label), cmp.Or(label, name), id != ""}
-}
-
-// name takes any value for a name.
-func (v jsonValue) name() string {
-	switch {
-	case v == "" || v == "null" || v == "NaN":
-		return ""
-	case v[0] == '"':
-		return v.text()
-	case v.isObject(): // D3 replaces the ends of a link with the nodes themselves
-		return v.node().id
-	case v.isList(): // networkx writes a tuple so
-		var parts []string
-		for item := range v.items() {
-			if item.isList() {
-				item = jsonValue(item.name())
-			}
-			parts = append(parts, string(item))
-		}
-		return "[" + strings.Join(parts, ",") + "]"
-	}
-	if _, whole := wholeNumber(string(v)); whole {
-		return string(v)
-	}
-	text, _ := withoutPoint(string(v))
-	return text
-}
-
 // readLinks takes objects and pairs. Cytoscape also puts its nodes among them.
 func (g *jsonGraph) readLinks(items iter.Seq[jsonValue]) error {
 	for item := range items {
@@ -191,6 +159,28 @@ func (g *jsonGraph) readLinks(items iter.Seq[jsonValue]) error {
 		}
 		if err != nil {
 			return fmt.Errorf("link %d (%s): %w", g.links, quote(string(item)), err)
+		}
+	}
+	return nil
+}
+
+// readColumns takes all first ends and all second ends, as a data frame or an edge_index has them.
+func (g *jsonGraph) readColumns(from, to jsonValue) error {
+	var names [2][]string
+	for end, column := range []jsonValue{from, to} {
+		for item := range column.items() {
+			names[end] = append(names[end], item.name())
+		}
+		for _, item := range column.members() {
+			names[end] = append(names[end], item.name())
+		}
+	}
+	if len(names[0]) != len(names[1]) {
+		return errors.New("the JSON's two lists of ends differ in length")
+	}
+	for i := range names[0] {
+		if err := g.addLink(names[0][i], names[1][i]); err != nil {
+			return fmt.Errorf("link %d: %w", i+1, err)
 		}
 	}
 	return nil
@@ -283,7 +273,7 @@ func (g *jsonGraph) readAdjacency(lists jsonValue) error {
 // readFriendsByName takes {"ann": ["bob"]} or {"ann": {"bob": {}}}. Much other
 // JSON has that shape, so some of the friends must have keys of their own.
 func (g *jsonGraph) readFriendsByName(v jsonValue) error {
-	other := errors.New(`the JSON is not node-link data: it has no list called "links" or "edges", nor each node's friends under its name; if those friends have no entries of their own, give --format json`)
+	other := errors.New(`the JSON is not node-link data: it has no list called "links" or "edges", nor each node's friends under its name; give --format json if it does list friends, or --columns A,B if two keys hold the ends of the links`)
 	var keys []int32
 	for name, friends := range v.members() {
 		if !friends.isList() && !friends.isObject() || g.addFriends(name, friends) != nil {
@@ -305,15 +295,13 @@ func (g *jsonGraph) readFriendsByName(v jsonValue) error {
 // isJSONMatrix reports whether a list is three rows of three with zeros on the
 // diagonal. They would pass for weighted links.
 func isJSONMatrix(list jsonValue) bool {
-	rows := 0
-	for item := range list.items() {
-		cells := slices.Collect(item.items())
-		if rows == 3 || len(cells) != 3 || cells[rows].name() != "0" {
+	rows := list.firstItems(4)
+	for i, item := range rows {
+		if cells := item.firstItems(4); len(rows) != 3 || len(cells) != 3 || cells[i].name() != "0" {
 			return false
 		}
-		rows++
 	}
-	return rows == 3
+	return len(rows) == 3
 }
 
 func (g *jsonGraph) declare() error {

@@ -182,6 +182,15 @@ func (v jsonValue) inside(opener byte) string {
 
 func (v jsonValue) items() iter.Seq[jsonValue] { return jsonSequence(v.inside('[')) }
 
+func (v jsonValue) firstItems(most int) (items []jsonValue) {
+	for item := range v.items() {
+		if items = append(items, item); len(items) == most {
+			break
+		}
+	}
+	return items
+}
+
 // roughLength guesses from the first of a list's items how many there are.
 func (v jsonValue) roughLength() int {
 	first, _ := cutJSON(v.inside('['))

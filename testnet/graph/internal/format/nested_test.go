@@ -107,6 +107,8 @@ var jsonFiles = []example{
 	{name: "a period beside the ends", text: `[{"caller":"a","callee":"b","start":1,"end":2}]`, want: "a>b"},
 	{name: "--columns", text: `[{"wer":1,"wen":2}]`, options: Options{Columns: "wer,wen"}, want: "1>2"},
 	{name: "Graphviz", text: `{"_subgraph_cnt":1,"objects":[{"_gvid":0,"name":"s"},{"_gvid":1,"name":"a","label":"\\N"},{"_gvid":2,"name":"b"}],"edges":[{"tail":1,"head":2}]}`, want: "a>b"},
+	{name: "a data frame", text: `{"source":{"0":1,"1":2},"target":{"0":2,"1":3}}`, want: numbers},
+	{name: "edge_index", text: `[[1,2,3,4],[2,3,4,1]]`, want: numbers + " | 3>4 | 4>1"},
 	{name: "escapes", text: `[["a\"]","\u00e9\\"]]`, want: `a"]>é\`},
 	{name: "no target", text: `{"links":[[1,2],{"source":1,"target":null}]}`, err: "link 2"},
 	{name: "other JSON", text: `{"a":[1]}`, err: "not node-link"},
