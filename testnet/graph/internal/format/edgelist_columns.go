@@ -219,6 +219,8 @@ func (t *table) chooseColumns(p *profile) error {
 		return fmt.Errorf("two pairs of columns may be the ends of the links; give %s or %s", v.ends.flag(), v.rival.flag())
 	case v.rival != pair{}:
 		t.note("columns %d and %d may be the ends of the links instead; if so, give %s", v.rival[0]+1, v.rival[1]+1, v.rival.flag())
+	case headed && len(p.columns) > 2 && p.are(measures, v.ends[:]...) && isSpan(t.heading, v.ends):
+		t.note("columns %d and %d may hold times, but no other two hold names", v.ends[0]+1, v.ends[1]+1)
 	case !headed && p.common(v.ends) == 0 && p.isKey(v.ends[0]) && p.distinct(v.ends[1]) > 1 && pattern*p.distinct(v.ends[1]) <= p.rows:
 		t.note("each name in column %d has one link, to one of a few in column %d; this may be a table of nodes and their classes", v.ends[0]+1, v.ends[1]+1)
 	case !headed && t.heading == nil && v.ends[0] > 0 && p.common(v.ends) == 0:

@@ -98,8 +98,11 @@ const (
 )
 
 func (t *table) weigh(delimiter string, s sample) evidence {
-	if _, found := t.findHeader(s, delimiter); found && (delimiter != spaces || !slices.ContainsFunc(s[:1], hasDelimiter)) {
-		return givesHeader
+	if place, found := t.findHeader(s, delimiter); found {
+		// Spaces would split a heading such as "your name" between tabs.
+		if line, _ := t.lineAt(s[place].at); delimiter != spaces || !hasDelimiter(s[0]) && !strings.Contains(strings.TrimSpace(line), "\t") {
+			return givesHeader
+		}
 	}
 	switch {
 	case s.mostly(func(r row) bool { return r.attributes || isNumber(r.field(0)) && isNumber(r.field(1)) }),

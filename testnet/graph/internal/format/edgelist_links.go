@@ -81,6 +81,10 @@ func (t *table) readLinks(top int) error {
 	return nil
 }
 
+func isDashes(cell string) bool {
+	return len(cell) > 1 && cell[1] == '-' && strings.Trim(cell, "-:") == ""
+}
+
 // isTotals judges a row by the names that it is the first to give.
 func isTotals(names []string, gap bool) bool {
 	return (len(names) == 2 && isNumber(names[1]) || len(names) == 1 && gap) && strings.EqualFold(strings.TrimSuffix(names[0], ":"), "total")
@@ -95,6 +99,9 @@ func (l *linkReader) readRow(r *row) error {
 		}
 		l.link(l.index.node(ends.fields[0]), l.index.node(ends.fields[1]), undirected)
 		return nil
+	}
+	if isDashes(r.field(l.columns[0])) && isDashes(r.field(l.columns[1])) {
+		return nil // a rule, saved cell by cell
 	}
 	// A survey leaves cells empty for those who name few friends.
 	several := len(l.friends) > 1 || l.friends[0].list != ""

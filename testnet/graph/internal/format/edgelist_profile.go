@@ -164,18 +164,20 @@ func (s sample) avoidsLoops(c pair) bool { return 4*float64(s.loops(c)) <= s.cha
 
 var (
 	dateOrClock = regexp.MustCompile(`^(\d{1,4}[-/.]\d\d?[-/.]\d{2,4}($|[ T])|\d\d?:\d\d($| |:\d\d($|[. ])))`)
+	thousands   = regexp.MustCompile(`^([1-9]\d{0,2}([.,]\d{3})*|0)$`)
 	yearOrEpoch = regexp.MustCompile(`^((19|20)\d\d(\d{4})?|1\d{9}(\d{3})?)$`)
 )
 
 func (s sample) kind(column int, list, title string) kind {
 	var cells, numbers, fractions, dates int
+	grouped := s.count(func(r row) bool { return thousands.MatchString(r.field(column)) }) == len(s)
 	for _, r := range s {
 		names := appendNames(nil, r.field(column), list)
 		if len(names) == 0 || names[0] == "" || missingValue[names[0]] {
 			continue
 		}
 		cells++
-		if _, whole := withoutPoint(strings.Replace(names[0], ",", ".", 1)); whole || mayBeRounded(names[0]) {
+		if _, whole := withoutPoint(strings.Replace(names[0], ",", ".", 1)); whole || mayBeRounded(names[0]) || grouped {
 			numbers++
 		} else if isNumber(names[0]) {
 			fractions++

@@ -12,7 +12,7 @@ func (t *table) checkShape(p *profile, headed, open bool) error {
 	s, a, b := p.top, t.columns[0], t.columns[1]
 	orElse := "if it does list links, give their columns, such as " + t.columns.flag()
 	switch top := s[0]; {
-	case headed && !(isSpan(t.heading, t.columns) && dateOrClock.MatchString(top.field(a))):
+	case headed && (!isSpan(t.heading, t.columns) || !dateOrClock.MatchString(top.field(a))):
 	case s.isMatrix(t.width, t.heading != nil):
 		return fmt.Errorf("%w; %s", errMatrix, orElse)
 	case t.heading == nil && s.isTransposed():
@@ -20,6 +20,8 @@ func (t *table) checkShape(p *profile, headed, open bool) error {
 	case len(t.heading) > 1 && heading(t.heading[0]) == "id" && slices.Contains([]string{"label", "name"}, heading(t.heading[1])) && p.score(t.columns) < alike:
 		return errors.New("this looks like a table of nodes; use the table of links, or " + orElse)
 	case open:
+	case a > 0 && len(s) >= pattern && 4*s.loops(t.columns) > len(s):
+		return fmt.Errorf("no two columns draw on the same names as a link's ends do; give their numbers as --columns A,B, where line %d reads %s", t.lineNumber(top.at), t.quoteLine(top.at))
 	case p.are(measures, a) != p.are(measures, b), p.are(measures, a) && p.common(t.columns) == 0 && len(s) >= pattern:
 		return fmt.Errorf("%s and %s are not the names of two nodes, but include a weight, date or kind; %s", quote(top.field(a)), quote(top.field(b)), orElse)
 	case strings.IndexAny(top.field(0), "([") == 0 && !strings.ContainsAny(top.field(0), ")]"):

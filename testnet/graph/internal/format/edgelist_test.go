@@ -73,6 +73,7 @@ var edgeLists = []example{
 	{name: "Namibia", text: "ZA,NA\nNA,BW\n", want: "ZA>NA | NA>BW"},
 	{name: "--missing none", text: "void,null\nnull,nil\n", options: Options{Missing: "none"}, want: "void>null | null>nil"},
 	{name: "--missing", text: "1,2\n2,3\n3,-99\n", options: Options{Missing: "-99"}, want: numbers, note: "line 3"},
+	{name: "a rule in cells", text: "from,to\n---,\"---\"\nann,bob\nbob,cy\n", want: people},
 	{name: "psql", text: " src | dst\n-----+-----\n ann | bob\n bob | cy\n(2 rows)\n", want: people},
 	{name: "MySQL", text: "+-----+-----+\n| src | dst |\n+-----+-----+\n| ann | bob |\n| bob | cy  |\n+-----+-----+\n", want: people},
 	{name: "ids in a spreadsheet's notation", text: "1.23457E+11,1.23458E+11\n", err: "rounded"},
