@@ -317,9 +317,9 @@ func TestStoredRoundsAreNamedOnExport(t *testing.T) {
 }
 
 // BenchmarkNewRound times a round, from its reports to the disk, after some
-// number of others. Each has a new root, and a probe from each spy through each friend.
+// number of others. Each has a new root, and a thousand packets to plain addresses.
 func BenchmarkNewRound(b *testing.B) {
-	s := socialStage(1, 1000, 20)
+	s := socialStage(1, 1000, 10)
 	a := openAnalyzer(b, AnalyzerConfig{Path: filepath.Join(b.TempDir(), "run.db"), MinRound: time.Hour})
 	a.analyzing <- struct{}{} // the analyses that nobody asks for would be timed by chance
 	defer func() { <-a.analyzing }()
@@ -329,7 +329,7 @@ func BenchmarkNewRound(b *testing.B) {
 		s.settle(roots.IntN(len(s.Spy)), toy.Random)
 		views := s.batches()
 		check(b, a.DiscardTraffic(b.Context()))
-		s.carry(routing.Plain, s.Probes())
+		s.carry(routing.Plain, s.Traffic(1000))
 		now := wire.TimeOf(time.Now())
 		batches := append(views, s.batches()...)
 		b.StartTimer()

@@ -3,6 +3,7 @@
 package rounds
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -121,7 +122,7 @@ func (l *Ledger) finish(ctx context.Context, c cut, p Progress) (*knowledge.Know
 		if err != nil || !c.end.Declared && (discard > c.until || c.declared && discard <= c.since) {
 			return err
 		}
-		c.since = min(max(c.since, discard), c.until)
+		c.since = min(cmp.Or(max(c.since, discard), c.until), c.until)
 		moment := analysis.Moment{Spies: p.witnesses(c.until), From: max(c.since, c.until.Add(-l.config.TrafficWindow)), Until: c.until}
 		result, err = analysis.Analyze(db, moment)
 		return err
