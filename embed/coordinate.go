@@ -1,6 +1,7 @@
 package embed
 
 import (
+	"bytes"
 	"encoding/binary"
 	"encoding/hex"
 	"fmt"
@@ -20,6 +21,9 @@ const (
 // Element is one step down the tree: a child's index, or 128 random bits.
 type Element [ElementSize]byte
 
+// hidden stands in a blinded coordinate for the element of each ancestor.
+var hidden = Element(bytes.Repeat([]byte{0xff}, ElementSize))
+
 // IndexElement returns the element of the child with this index.
 func IndexElement(index uint32) Element {
 	var e Element
@@ -33,8 +37,11 @@ func (e Element) Index() (uint32, bool) {
 	return binary.BigEndian.Uint32(e[indexOffset:]), [indexOffset]byte(e[:]) == [indexOffset]byte{}
 }
 
-// String gives an index in decimal and a random element as 32 hex digits.
+// String gives an index in decimal, a random element as 32 hex digits, and a hidden one as "?".
 func (e Element) String() string {
+	if e == hidden {
+		return "?"
+	}
 	if index, ok := e.Index(); ok {
 		return strconv.FormatUint(uint64(index), 10)
 	}
@@ -42,6 +49,9 @@ func (e Element) String() string {
 }
 
 func parseElement(text string) (Element, bool) {
+	if text == "?" {
+		return hidden, true
+	}
 	if len(text) == 2*ElementSize {
 		var e Element
 		_, err := hex.Decode(e[:], []byte(text))
@@ -55,6 +65,15 @@ func parseElement(text string) (Element, bool) {
 // comparable; the zero value is the root's.
 type Coordinate struct {
 	elements string
+}
+
+// BlindedCoordinate returns all that is known of a blinded node: its depth and its
+// own element. Those above are hidden, so only Depth and Last mean anything.
+func BlindedCoordinate(depth int, own Element) Coordinate {
+	if depth == 0 {
+		return Coordinate{}
+	}
+	return Coordinate{strings.Repeat(string(hidden[:]), depth-1)}.Child(own)
 }
 
 // ParseCoordinate reads what String wrote.
@@ -84,6 +103,9 @@ func (c Coordinate) At(i int) Element {
 	copy(e[:], c.elements[i*ElementSize:(i+1)*ElementSize])
 	return e
 }
+
+// Last returns the node's own element. c must not be the root.
+func (c Coordinate) Last() Element { return c.At(c.Depth() - 1) }
 
 // Prefix returns the ancestor at this depth.
 func (c Coordinate) Prefix(depth int) Coordinate { return Coordinate{c.elements[:depth*ElementSize]} }

@@ -165,6 +165,9 @@ func (m *Machine) Step(from FriendID, message Message) {
 		m.onRequest(&message.claim)
 		return
 	}
+	if message.kind == announcement && message.blinded != m.config.Scheme.blinds() {
+		message = m.retraction()
+	}
 	m.hear(f, message)
 	if f == m.parent || f == m.asked.to || m.orphan.active || f.damper.held(m.now) ||
 		m.offers(f) && compareOffers(m.offerOf(f), m.choice) < 0 {
@@ -249,6 +252,6 @@ func (m *Machine) announcementFor(f *friend) Message {
 		message.hasIndex, message.index = true, uint32(f.index)
 	}
 	message.youAreParent = isChild
-	message.wantsIndex = isChild && m.config.Scheme == Enumerated
+	message.wantsIndex = isChild && m.config.Scheme.needsIndex()
 	return message
 }

@@ -27,6 +27,7 @@ type Message struct {
 	depth      int
 	placed     bool
 	coordinate Coordinate
+	blinded    bool // only the coordinate's last element is known, and sent
 
 	youAreParent bool
 	wantsIndex   bool
@@ -65,6 +66,7 @@ const (
 	flagWantsIndex
 	flagHasIndex
 	flagProof
+	flagBlinded
 	flagLimit
 
 	headerSize = 2
@@ -88,10 +90,15 @@ func (m *Message) Append(b []byte) []byte {
 		return b
 	}
 	b = append(b, bitIf(m.placed, flagPlaced)|bitIf(m.youAreParent, flagYouAreParent)|
-		bitIf(m.wantsIndex, flagWantsIndex)|bitIf(m.hasIndex, flagHasIndex)|bitIf(m.proof != "", flagProof))
+		bitIf(m.wantsIndex, flagWantsIndex)|bitIf(m.hasIndex, flagHasIndex)|bitIf(m.proof != "", flagProof)|bitIf(m.blinded, flagBlinded))
 	b = binary.BigEndian.AppendUint16(b, uint16(m.depth))
 	b = binary.BigEndian.AppendUint32(b, m.index)
-	return m.coordinate.Append(append(b, m.proof...))
+	b = append(b, m.proof...)
+	if m.blinded && m.depth > 0 {
+		own := m.coordinate.Last()
+		return append(b, own[:]...)
+	}
+	return m.coordinate.Append(b)
 }
 
 func bitIf(set bool, bit byte) byte {
@@ -137,6 +144,7 @@ func (m *Message) parsePlace(data []byte) error {
 	m.youAreParent = flags&flagYouAreParent != 0
 	m.wantsIndex = flags&flagWantsIndex != 0
 	m.hasIndex = flags&flagHasIndex != 0
+	m.blinded = flags&flagBlinded != 0
 	m.depth = int(binary.BigEndian.Uint16(data[1:]))
 	m.index = binary.BigEndian.Uint32(data[3:])
 	if flags&flagProof != 0 {
@@ -145,14 +153,22 @@ func (m *Message) parsePlace(data []byte) error {
 		}
 		m.proof, elements = proof(elements[:proofSize]), elements[proofSize:]
 	}
+	sent := m.depth
+	if m.blinded {
+		sent = min(sent, 1)
+	}
 	switch {
 	case m.depth > MaxDepth:
 		return errTooDeep
 	case flags >= flagLimit,
 		m.wantsIndex && !m.youAreParent,
-		m.placed && len(elements) != m.depth*ElementSize,
+		m.blinded && (!m.placed || m.wantsIndex),
+		m.placed && len(elements) != sent*ElementSize,
 		!m.placed && len(elements) != 0:
 		return errMalformed
+	case m.blinded && m.depth > 0:
+		m.coordinate = BlindedCoordinate(m.depth, Element(elements))
+		return nil
 	}
 	return m.coordinate.UnmarshalBinary(elements)
 }

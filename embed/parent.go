@@ -140,13 +140,10 @@ func (m *Machine) follow(parent *friend) {
 
 // below is what this node announces as the child of f.
 func (m *Machine) below(f *friend) Message {
-	own := Message{kind: announcement, tree: m.config.Tree, claim: f.heard.claim, proof: f.heard.proof.below(), depth: f.heard.depth + 1}
-	above, ok := f.heard.position()
-	switch {
-	case ok && m.config.Scheme == Random:
-		own.placed, own.coordinate = true, above.Coordinate.Child(m.config.Secret.Element(m.config.Tree, above))
-	case ok && f.heard.hasIndex:
-		own.placed, own.coordinate = true, above.Coordinate.Child(IndexElement(f.heard.index))
+	c := &m.config
+	own := Message{kind: announcement, tree: c.Tree, claim: f.heard.claim, proof: f.heard.proof.below(), depth: f.heard.depth + 1, blinded: c.Scheme.blinds()}
+	if above, ok := f.heard.position(); ok && (f.heard.hasIndex || !c.Scheme.needsIndex()) {
+		own.placed, own.coordinate = true, c.Scheme.Child(c.Secret, c.Tree, above, f.heard.index)
 	}
 	return own
 }

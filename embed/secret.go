@@ -24,8 +24,12 @@ func (s Secret) RootKey(tree uint8) RootKey { return s.signer(tree).Key() }
 // Element is the node's random element below this parent. It differs for every
 // parent and root, so friends cannot follow a node through the tree by it.
 func (s Secret) Element(tree uint8, parent Position) Element {
+	return s.element("element", tree, parent)
+}
+
+func (s Secret) element(purpose string, tree uint8, parent Position) Element {
 	context := parent.Coordinate.Append(append([]byte{tree}, parent.Root[:]...))
-	key := derive.Key(s[:], "element", context)
+	key := derive.Key(s[:], purpose, context)
 	return Element(key[:])
 }
 

@@ -39,7 +39,7 @@ func (m *Machine) lead() {
 		n.highest, n.issuedAt, n.wanted = n.highest+1, m.now, false
 		c := claim{root: m.self.Root, sequence: n.highest}
 		c.signature = m.config.Signer.Sign(c.signedBytes(m.config.Tree))
-		m.own = Message{kind: announcement, tree: m.config.Tree, claim: c, placed: true}
+		m.own = Message{kind: announcement, tree: m.config.Tree, claim: c, placed: true, blinded: m.config.Scheme.blinds()}
 		if !m.config.Unproved {
 			m.own.proof = m.issueProof(&c)
 		}

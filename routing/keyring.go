@@ -4,7 +4,6 @@ import (
 	"crypto/aes"
 	"crypto/cipher"
 	"crypto/ecdh"
-	"crypto/rand"
 
 	"github.com/hedgerow-net/hedgerow/embed"
 	"github.com/hedgerow-net/hedgerow/internal/derive"
@@ -45,17 +44,27 @@ func (k *Keyring) Target(id KeyID, c embed.Coordinate) Target {
 	if id == (KeyID{}) {
 		return PlainTarget(c)
 	}
-	length := max(1, (c.Depth()+paddedLength-1)/paddedLength) * paddedLength
-	open := targetHeaderSize + seedSize + length*tagSize
-	t := Target{wire: make([]byte, open, open+ownerSealSize)}
 	// Random tags are the cascade of random padding, and match no child.
-	rand.Read(t.wire)
-	appendTargetHeader(t.wire[:0], Obfuscated, length)
+	t := randomTarget(cascadeForm, c.Depth())
 	for i := range c.Depth() {
 		tag := t.cascade(i, c.At(i))
 		copy(t.tag(i), tag[:])
 	}
-	return Target{wire: append(t.wire, k.owner.Seal(nil, t.seed(), id[:], t.wire)...)}
+	return k.seal(t, id)
+}
+
+func (k *Keyring) seal(t Target, id KeyID) Target {
+	open := len(t.wire) - ownerSealSize
+	copy(t.wire[open:], k.owner.Seal(nil, t.sealNonce(), id[:], t.wire[:open]))
+	return t
+}
+
+// sealNonce is of the owner's choosing. A blinded target's seed is the root's, which could repeat it.
+func (t Target) sealNonce() []byte {
+	if t.Blinded() {
+		return t.wire[len(t.wire)-ownerSealSize-seedSize:][:seedSize]
+	}
+	return t.seed()
 }
 
 // Recognize returns the key that a target was made for. Any plain target may be
@@ -66,7 +75,7 @@ func (k *Keyring) Recognize(t Target) (KeyID, bool) {
 		return id, true
 	}
 	open := len(t.wire) - ownerSealSize
-	_, err := k.owner.Open(id[:0], t.seed(), t.wire[open:], t.wire[:open])
+	_, err := k.owner.Open(id[:0], t.sealNonce(), t.wire[open:], t.wire[:open])
 	return id, err == nil
 }
 

@@ -1,12 +1,8 @@
 package routing
 
 import (
-	"bytes"
 	"hash/maphash"
-	"slices"
 	"sync"
-
-	"github.com/hedgerow-net/hedgerow/embed"
 )
 
 // cacheLimit bounds what a stream of fresh addresses can make a table hold.
@@ -15,24 +11,18 @@ const cacheLimit = 4096
 // Table chooses next hops for one node in one tree. Its coordinates never
 // change: make a new one. It is safe for concurrent use.
 type Table struct {
-	ownDepth int
-	top      branch
+	router router
 
-	// An obfuscated target costs a hash for each branch tried, so its route is
+	// An obfuscated target costs a hash for each element tried, so its route is
 	// kept. The key's seed is secret, so nobody can aim at another's entry.
 	seed  maphash.Seed
 	mu    sync.Mutex
 	cache map[uint64]Route
 }
 
-// branch is a node of the trie of coordinates.
-type branch struct {
-	element embed.Element
-	below   []*branch // by element
-	own     bool      // on the path to this node's coordinate
-	// The shallowest friend at or below this branch, or -1.
-	friend int
-	depth  int
+// router is one scheme's rule for the next hop.
+type router interface {
+	route(Target) Route
 }
 
 // Route is a table's answer for one target.
@@ -44,67 +34,20 @@ type Route struct {
 	Nearer bool
 	// Distance is this node's own, as Target.Distance gives it.
 	Distance int
+	// Forged says that a blinded target bears this node's tag in an entry that the
+	// node did not append there. The packet must go no further.
+	Forged bool
 }
 
-// NewTable takes a node's coordinate and those of its friends under the same root.
-func NewTable(own embed.Coordinate, friends []embed.Coordinate) *Table {
-	t := &Table{ownDepth: own.Depth(), top: branch{friend: -1}, seed: maphash.MakeSeed()}
-	t.visit(own, func(b *branch) { b.own = true })
-	for i, c := range friends {
-		t.visit(c, func(b *branch) {
-			// Ties go by coordinate, so that the order of friends does not matter.
-			if b.friend < 0 || c.Depth() < b.depth || c.Depth() == b.depth && c.Compare(friends[b.friend]) < 0 {
-				b.friend, b.depth = i, c.Depth()
-			}
-		})
-	}
-	return t
-}
+// noRoute is for a target of another scheme.
+var noRoute = Route{Friend: -1, Distance: Unbounded}
 
-// visit calls mark on every branch from the top down to c, adding those missing.
-func (t *Table) visit(c embed.Coordinate, mark func(*branch)) {
-	b := &t.top
-	mark(b)
-	for i := range c.Depth() {
-		at, found := b.search(c.At(i))
-		if !found {
-			b.below = slices.Insert(b.below, at, &branch{element: c.At(i), friend: -1})
-		}
-		b = b.below[at]
-		mark(b)
-	}
-}
+func newTable(r router) *Table { return &Table{router: r, seed: maphash.MakeSeed()} }
 
-func (b *branch) search(e embed.Element) (int, bool) {
-	return slices.BinarySearchFunc(b.below, e, func(b *branch, e embed.Element) int {
-		return bytes.Compare(b.element[:], e[:])
-	})
-}
-
-// towards returns the branch that matches element i of the target, if any.
-func (b *branch) towards(target Target, i int) *branch {
-	if i >= target.length() {
-		return nil
-	}
-	if target.Kind() == Plain {
-		if at, found := b.search(target.element(i)); found {
-			return b.below[at]
-		}
-		return nil
-	}
-	for _, next := range b.below {
-		if target.Matches(i, next.element) {
-			return next
-		}
-	}
-	return nil
-}
-
-// NextHop finds the friend nearest the target, among all friends. Of two that
-// are equally near it takes the one with more of the target's prefix.
+// NextHop finds the friend nearest the target, among all friends.
 func (t *Table) NextHop(target Target) Route {
 	if target.Kind() == Plain {
-		return t.walk(target)
+		return t.router.route(target)
 	}
 	key := maphash.Bytes(t.seed, target.wire)
 	t.mu.Lock()
@@ -114,7 +57,7 @@ func (t *Table) NextHop(target Target) Route {
 		return route
 	}
 
-	route = t.walk(target)
+	route = t.router.route(target)
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	if t.cache == nil {
@@ -124,21 +67,5 @@ func (t *Table) NextHop(target Target) Route {
 		clear(t.cache)
 	}
 	t.cache[key] = route
-	return route
-}
-
-// walk follows the target down the trie. A friend that shares exactly k elements
-// with it is below the kth branch, and the shallowest of those is the nearest.
-func (t *Table) walk(target Target) Route {
-	route, nearest := Route{Friend: -1}, 0
-	for b, common := &t.top, 0; b != nil; b, common = b.towards(target, common), common+1 {
-		if b.own {
-			route.Distance = target.distance(t.ownDepth, common)
-		}
-		if d := target.distance(b.depth, common); b.friend >= 0 && (route.Friend < 0 || d <= nearest) {
-			route.Friend, nearest = b.friend, d
-		}
-	}
-	route.Nearer = route.Friend >= 0 && nearest < route.Distance
 	return route
 }

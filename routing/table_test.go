@@ -130,7 +130,7 @@ func BenchmarkNextHopAtAHub(b *testing.B) {
 		name    string
 		targets []Target
 		choose  func(Target) Route
-	}{{"plain", plain, table.NextHop}, {"obfuscated-seen", hidden, table.NextHop}, {"obfuscated-new", hidden, table.walk}} {
+	}{{"plain", plain, table.NextHop}, {"obfuscated-seen", hidden, table.NextHop}, {"obfuscated-new", hidden, table.router.route}} {
 		b.Run(c.name, func(b *testing.B) {
 			for _, target := range c.targets {
 				c.choose(target)

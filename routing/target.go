@@ -4,6 +4,7 @@ package routing
 
 import (
 	"bytes"
+	"crypto/rand"
 	"crypto/sha256"
 	"encoding/binary"
 	"errors"
@@ -16,7 +17,8 @@ import (
 type Kind uint8
 
 const (
-	// Obfuscated targets hide the coordinate behind a padded hash cascade.
+	// Obfuscated targets hide the coordinate: behind a padded hash cascade, or
+	// under blinded coordinates in minted entries.
 	Obfuscated Kind = iota
 	// Plain targets are the coordinate itself.
 	Plain
@@ -52,6 +54,40 @@ const (
 	paddedLength = 32
 )
 
+// form is a target's first byte. The cascade's is its Kind, and so is the plain one's.
+type form uint8
+
+const (
+	cascadeForm = form(Obfuscated)
+	plainForm   = form(Plain)
+	blindedForm = plainForm + 1
+)
+
+// layout is the size of a form's parts.
+type layout struct {
+	fixed, perElement int
+	// padding is what the number of elements is a positive multiple of, if not zero.
+	padding int
+}
+
+var layouts = [...]layout{
+	cascadeForm: {seedSize + ownerSealSize, tagSize, paddedLength},
+	plainForm:   {0, embed.ElementSize, 0},
+	blindedForm: {seedSize + seedSize + ownerSealSize, entrySize, paddedEntries},
+}
+
+func (l layout) size(length int) int { return targetHeaderSize + l.fixed + length*l.perElement }
+
+// randomTarget returns one of a padded form, with room for this depth, that matches no element.
+func randomTarget(f form, depth int) Target {
+	l := layouts[f]
+	length := max(1, (depth+l.padding-1)/l.padding) * l.padding
+	wire := make([]byte, l.size(length))
+	rand.Read(wire)
+	appendTargetHeader(wire[:0], Kind(f), length)
+	return Target{wire: wire}
+}
+
 var errMalformedTarget = errors.New("malformed target")
 
 // Target is where a packet is going, in one tree. The zero value is not usable.
@@ -72,19 +108,12 @@ func appendTargetHeader(b []byte, kind Kind, length int) []byte {
 
 // cutTarget splits a target off the front of data.
 func cutTarget(data []byte) (Target, []byte, error) {
-	if len(data) < targetHeaderSize {
+	if len(data) < targetHeaderSize || int(data[0]) >= len(layouts) {
 		return Target{}, nil, errMalformedTarget
 	}
-	length, size := Target{wire: data}.length(), targetHeaderSize
-	switch kind := Kind(data[0]); {
-	case kind == Plain:
-		size += length * embed.ElementSize
-	case kind == Obfuscated && length > 0 && length%paddedLength == 0:
-		size += seedSize + length*tagSize + ownerSealSize
-	default:
-		return Target{}, nil, errMalformedTarget
-	}
-	if length > embed.MaxDepth || size > len(data) {
+	length, l := Target{wire: data}.length(), layouts[data[0]]
+	size := l.size(length)
+	if length > embed.MaxDepth || size > len(data) || l.padding > 0 && (length == 0 || length%l.padding != 0) {
 		return Target{}, nil, errMalformedTarget
 	}
 	return Target{wire: data[:size:size]}, data[size:], nil
@@ -104,7 +133,14 @@ func (t *Target) UnmarshalBinary(data []byte) error {
 }
 
 // Kind says whether t is plain or obfuscated.
-func (t Target) Kind() Kind { return Kind(t.wire[0]) }
+func (t Target) Kind() Kind {
+	if t.form() == plainForm {
+		return Plain
+	}
+	return Obfuscated
+}
+
+func (t Target) form() form { return form(t.wire[0]) }
 
 // Plain returns the coordinate, if t shows it.
 func (t Target) Plain() (embed.Coordinate, bool) {
@@ -144,14 +180,20 @@ func (t Target) Matches(i int, e embed.Element) bool {
 		return false
 	case t.Kind() == Plain:
 		return t.element(i) == e
+	case t.Blinded():
+		return t.entry(i + 1).names(e)
 	}
 	return t.cascade(i, e) == [tagSize]byte(t.tag(i))
 }
 
 // Distance returns the tree distance from c. For an obfuscated target it is too
-// great by the length of the padding, which is the same for every c.
+// great by the length of the padding, which is the same for every c. For a
+// blinded one it is the way through the root, unless c itself is tagged.
 func (t Target) Distance(c embed.Coordinate) int {
 	common := 0
+	if t.Blinded() && c.Depth() > 0 && t.Matches(c.Depth()-1, c.Last()) {
+		common = c.Depth()
+	}
 	for common < c.Depth() && t.Matches(common, c.At(common)) {
 		common++
 	}
