@@ -28,6 +28,7 @@ var (
 	friendFaults  = describe("friend_faults_total", "Misbehavior by friends.", "reason")
 	treeDepth     = describe("tree_depth", "Tree links between this node and the root.", "tree")
 	treeIsRoot    = describe("tree_is_root", "Whether this node is the root.", "tree")
+	rootUntrusted = describe("tree_root_untrusted", "Whether the node lists trusted roots, and is under none of them.", "tree")
 	parentChanges = describe("tree_parent_changes_total", "Changes of parent.", "tree")
 	rootChanges   = describe("tree_root_changes_total", "Changes of root.", "tree")
 	treeMessages  = describe("tree_messages_total", "Announcements, retractions and requests.", "direction")
@@ -103,20 +104,26 @@ func collectPaths(s sampler, linked []placedFriend) {
 }
 
 func (n *Node) collectTrees(s sampler) {
-	var forgeries, holds uint64
+	var forgeries, badProofs, holds uint64
 	for number, t := range n.forest.trees {
 		label, now, stats := strconv.Itoa(number), t.current.Load(), n.forest.stats(number)
 		isRoot := 0.0
 		if now.parent == nil && now.own.placed {
 			isRoot = 1
 		}
+		untrusted := 0.0
+		if len(n.config.TrustedRoots) > 0 && !now.trusted {
+			untrusted = 1
+		}
+		s.gauge(rootUntrusted, untrusted, label)
 		s.gauge(treeDepth, float64(now.own.position.Coordinate.Depth()), label)
 		s.gauge(treeIsRoot, isRoot, label)
 		s.counter(parentChanges, stats.ParentChanges, label)
 		s.counter(rootChanges, stats.RootChanges, label)
-		forgeries, holds = forgeries+stats.Forgeries, holds+stats.RootFloods
+		forgeries, badProofs, holds = forgeries+stats.Forgeries, badProofs+stats.BadProofs, holds+stats.RootFloods
 	}
 	s.counter(friendFaults, forgeries, "forgery")
+	s.counter(friendFaults, badProofs, "bad_proof")
 	s.counter(friendFaults, holds, "root_flood")
 	s.counter(treeMessages, n.metrics.treeSent.Load(), "sent")
 	s.counter(treeMessages, n.metrics.treeReceived.Load(), "received")

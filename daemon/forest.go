@@ -58,7 +58,7 @@ func newForest(config Config, counts *metrics, moved func(conversation.Places)) 
 	for number := range uint8(config.Trees) {
 		machine := embed.Config{
 			Tree: number, Secret: embed.Secret(config.Key), Scheme: config.Scheme, Leaf: config.Leaf, Decoys: config.Decoys,
-			Reign: rand.Uint32N(reigns),
+			Trusted: embed.NewTrustList(config.TrustedRoots...), Reign: rand.Uint32N(reigns),
 		}
 		if number == 0 {
 			machine.Priority = config.RootPriority

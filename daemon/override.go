@@ -15,8 +15,8 @@ type TreeObserver interface {
 }
 
 // Override has the node tell the friend with this peer ID the given announcement
-// in place of its own in one tree, until it is called with nil. It is for
-// experiments with lying members.
+// in place of its own in one tree, until it is called with nil. A request is sent
+// once instead. It is for experiments with lying members.
 func (n *Node) Override(friendID string, tree int, announcement *embed.Message) error {
 	friends := n.configuredFriends()
 	at := slices.IndexFunc(friends, func(f *friend) bool { return f.ID == friendID })

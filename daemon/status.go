@@ -16,6 +16,8 @@ type Status struct {
 	Scheme embed.Scheme `json:"scheme"`
 	// Addresses is the kind of address that the node gives unless asked for the other.
 	Addresses routing.Kind `json:"addresses"`
+	// TrustedRoots is the number of roots that the node lists.
+	TrustedRoots int `json:"trusted_roots"`
 	// Ready is what WaitReady waits for.
 	Ready bool `json:"ready"`
 	// Views has one entry per tree.
@@ -60,7 +62,7 @@ type FriendStatus struct {
 // Status returns the node's state.
 func (n *Node) Status() Status {
 	status := Status{
-		ID: n.id, Listening: n.Listening(), Mapped: textsOf(n.host.Mapped()), Scheme: n.config.Scheme, Addresses: n.config.Addresses,
+		ID: n.id, Listening: n.Listening(), Mapped: textsOf(n.host.Mapped()), Scheme: n.config.Scheme, Addresses: n.config.Addresses, TrustedRoots: len(n.config.TrustedRoots),
 		Ready: n.ready(), Inbox: n.inbox.Len(), Friends: []FriendStatus{}, MovedAt: n.forest.movedAt(),
 	}
 	for number, t := range n.forest.trees {

@@ -4,9 +4,13 @@ package embed
 // adversary can be studied on the real machine. Honest nodes use none of it.
 
 // Override has the machine tell a friend this announcement in place of its own,
-// until it is called with nil.
+// until it is called with nil. A request is instead passed to the friend, once.
 func (m *Machine) Override(id FriendID, message *Message) {
-	if f := m.byID[id]; f != nil {
+	switch f := m.byID[id]; {
+	case f == nil:
+	case message != nil && message.IsRequest():
+		m.relayed = pendingRequest{to: f, claim: message.claim, unsent: true}
+	default:
 		f.override = message
 		m.retell(f)
 	}
@@ -22,8 +26,13 @@ func (m *Message) Offer() (place Position, sequence uint64, ok bool) {
 	return place, m.claim.sequence, ok && !m.youAreParent
 }
 
-// Moved returns an announcement with the same root, number and proof, from
-// another coordinate, to a friend who is to be the only child there.
+// Moved returns an announcement with the same root and number from another
+// coordinate, to a friend who is to be the only child there. Its proof holds
+// unless that coordinate is shallower.
 func (m *Message) Moved(to Coordinate) Message {
-	return Message{kind: announcement, tree: m.tree, claim: m.claim, proof: m.proof, depth: to.Depth(), placed: true, coordinate: to, hasIndex: true}
+	moved := Message{kind: announcement, tree: m.tree, claim: m.claim, proof: m.proof, depth: to.Depth(), placed: true, coordinate: to, hasIndex: true}
+	for range to.Depth() - m.depth {
+		moved.proof = moved.proof.below()
+	}
+	return moved
 }

@@ -8,11 +8,12 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/hedgerow-net/hedgerow/daemon/folder"
+	"github.com/hedgerow-net/hedgerow/embed"
 	"github.com/hedgerow-net/hedgerow/overlay"
 )
 
 func newIDCommand() *cobra.Command {
-	var asJSON, tcpOnly bool
+	var asJSON, rootKey, tcpOnly bool
 	cmd := &cobra.Command{
 		Use:   "id",
 		Short: "Print the line that a friend passes to 'friend add'",
@@ -24,7 +25,14 @@ func newIDCommand() *cobra.Command {
 	node := addNodeFlags(cmd)
 	addJSONFlag(cmd, &asJSON)
 	cmd.Flags().BoolVar(&tcpOnly, "tcp", false, "print only plain TCP addresses, as version 1's 'friend add' demands")
-	cmd.RunE = func(cmd *cobra.Command, _ []string) error { return printID(cmd, node.dir, asJSON, tcpOnly) }
+	cmd.Flags().BoolVar(&rootKey, "root-key", false, "print instead the word that members put in trusted_roots to trust this node as root")
+	cmd.MarkFlagsMutuallyExclusive("tcp", "root-key")
+	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
+		if rootKey {
+			return printRootKey(cmd, node.dir, asJSON)
+		}
+		return printID(cmd, node.dir, asJSON, tcpOnly)
+	}
 	return cmd
 }
 
@@ -50,5 +58,20 @@ func printID(cmd *cobra.Command, dir string, asJSON, tcpOnly bool) error {
 		}{folder.FormatFriend(self), self.ID, self.Addresses})
 	}
 	_, err = fmt.Fprintln(cmd.OutOrStdout(), folder.FormatFriend(self))
+	return err
+}
+
+func printRootKey(cmd *cobra.Command, dir string, asJSON bool) error {
+	key, _, err := folder.Read(dir)
+	if err != nil {
+		return err
+	}
+	root := embed.Secret(key).TrustedRoot()
+	if asJSON {
+		return printJSON(cmd, struct {
+			RootKey embed.TrustedRoot `json:"root_key"`
+		}{root})
+	}
+	_, err = fmt.Fprintln(cmd.OutOrStdout(), root)
 	return err
 }

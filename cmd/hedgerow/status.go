@@ -64,6 +64,7 @@ func printStatus(out io.Writer, status control.Status) error {
 	for _, view := range status.Views {
 		fmt.Fprintf(table, "\t\ntree\t%d, with %s coordinates\n", view.Tree, status.Scheme)
 		printView(table, view)
+		printTrust(table, view, status.TrustedRoots > 0)
 	}
 	if len(status.Friends) == 0 {
 		fmt.Fprintln(table, "\nNo friends yet; see 'hedgerow friend add --help'.")

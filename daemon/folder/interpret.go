@@ -12,6 +12,8 @@ import (
 	"github.com/multiformats/go-multiaddr"
 
 	"github.com/hedgerow-net/hedgerow/daemon"
+	"github.com/hedgerow-net/hedgerow/embed"
+	"github.com/hedgerow-net/hedgerow/internal/paste"
 	"github.com/hedgerow-net/hedgerow/overlay"
 	"github.com/hedgerow-net/hedgerow/routing"
 )
@@ -36,6 +38,7 @@ type rawConfig struct {
 	Addresses    string   `toml:"addresses"`
 	Trees        int      `toml:"trees"`
 	RootPriority int      `toml:"root_priority"`
+	TrustedRoots []string `toml:"trusted_roots"`
 	Decoys       int      `toml:"decoys"`
 	Behavior     string   `toml:"behavior"`
 	LinkTimeout  string   `toml:"link_timeout"`
@@ -80,6 +83,7 @@ func (d *document) interpret(raw *rawConfig) error {
 		{"addresses", node.Addresses.UnmarshalText([]byte(raw.Addresses))},
 		{"trees", checkRange(raw.Trees, 1, routing.MaxTrees)},
 		{"root_priority", checkRange(raw.RootPriority, 0, math.MaxUint8)},
+		{"trusted_roots", parseTrustedRoots(raw.TrustedRoots, &node.TrustedRoots)},
 		{"decoys", checkRange(raw.Decoys, 0, daemon.MaxDecoys)},
 		{"behavior", checkBehavior(raw.Behavior)},
 		{"link_timeout", parseTimeout(raw.LinkTimeout, &node.LinkTimeout)},
@@ -185,6 +189,17 @@ func parseRelayRate(mbit float64, rate *int64) error {
 		return fmt.Errorf("%g is not between %g and %d; 0 turns relaying off", mbit, minRelayMbit, maxRelayMbit)
 	case mbit*1e6 != overlay.DefaultRelayRate:
 		*rate = int64(mbit * 1e6)
+	}
+	return nil
+}
+
+func parseTrustedRoots(words []string, roots *[]embed.TrustedRoot) error {
+	for i, word := range words {
+		var root embed.TrustedRoot
+		if err := root.UnmarshalText([]byte(paste.Word(word))); err != nil {
+			return fmt.Errorf("entry %d: %w", i+1, err)
+		}
+		*roots = append(*roots, root)
 	}
 	return nil
 }

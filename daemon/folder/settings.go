@@ -18,7 +18,7 @@ const configVersion = 1
 
 // Settings are what config.toml holds.
 type Settings struct {
-	// Of Node, these are stored: Listen, Proxy, RelayRate, MapPorts, Friends, Scheme, Trees, RootPriority,
+	// Of Node, these are stored: Listen, Proxy, RelayRate, MapPorts, Friends, Scheme, Trees, RootPriority, TrustedRoots,
 	// Decoys, Addresses, InboxLimit (in whole MiB), LinkTimeout and Leaf.
 	Node daemon.Config
 	// Announce is what 'hedgerow id' prints in place of Node.Listen.
