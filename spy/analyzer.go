@@ -46,6 +46,8 @@ type AnalyzerConfig struct {
 	// Retention is the age at which a sighting is deleted, at least TrafficWindow.
 	// Views and finished rounds stay. The default keeps everything.
 	Retention time.Duration
+	// LureEvery is how long a turn of the lure lasts. By default only NextLureTurn ends one.
+	LureEvery time.Duration
 	// Auxiliary is a public social graph, from which pseudonyms are named. It
 	// must know the spies and their friends by the names that the spies report.
 	Auxiliary naming.Graph
@@ -60,6 +62,7 @@ type Analyzer struct {
 	instance string
 	store    *store.Store
 	roster   *roster
+	turns    *turns
 	metrics  *analyzerMetrics
 	handler  http.Handler
 
@@ -86,6 +89,8 @@ func (c AnalyzerConfig) withDefaults() (AnalyzerConfig, error) {
 		return c, errors.New("the lease and the traffic window cannot be negative")
 	case c.MinRound < 2*analysis.Settling:
 		return c, fmt.Errorf("the shortest round must be %v or more, since a tree takes a second to settle", 2*analysis.Settling)
+	case c.LureEvery != 0 && c.LureEvery <= c.MinRound:
+		return c, fmt.Errorf("a turn of %v would never make a round; make it longer than %v", c.LureEvery, c.MinRound)
 	case c.Retention != 0 && c.Retention < c.TrafficWindow:
 		return c, fmt.Errorf("a retention of %v would delete evidence; make it at least the traffic window, %v", c.Retention, c.TrafficWindow)
 	}
@@ -104,7 +109,7 @@ func OpenAnalyzer(config AnalyzerConfig) (*Analyzer, error) {
 	}
 	a := &Analyzer{config: config, instance: rand.Text(), store: db, analyzing: make(chan struct{}, 1), done: make(chan struct{})}
 	a.metrics = newAnalyzerMetrics(a.latest.Load)
-	a.handler = a.routes()
+	a.turns, a.handler = newTurns(config), a.routes()
 
 	ctx, stop := context.WithCancel(context.Background())
 	a.stop = stop

@@ -52,6 +52,9 @@ func (a *Analyzer) routes() http.Handler {
 	mux.Handle("POST "+api+"wait-probed", a.guard(mayWrite, action(a.WaitProbed)))
 	mux.Handle("POST "+api+"discard-traffic", a.guard(mayWrite, action(a.DiscardTraffic)))
 	mux.Handle("POST "+api+"end-round", a.guard(mayWrite, a.serveEndRound))
+	mux.Handle("GET "+api+"lure/turn", a.guard(mayRead, a.serveTurn(0)))
+	mux.Handle("POST "+api+"lure/turn", a.guard(mayWrite, a.serveTurn(1)))
+	mux.Handle("POST "+api+"lure/check-in", a.guard(mayWrite, a.serveCheckIn))
 	return http.NewCrossOriginProtection().Handler(mux)
 }
 

@@ -11,6 +11,7 @@ import (
 	"golang.org/x/time/rate"
 
 	"github.com/hedgerow-net/hedgerow/daemon"
+	"github.com/hedgerow-net/hedgerow/embed"
 	"github.com/hedgerow-net/hedgerow/routing"
 	"github.com/hedgerow-net/hedgerow/spy/internal/outbox"
 	"github.com/hedgerow-net/hedgerow/spy/internal/wire"
@@ -32,6 +33,10 @@ type Config struct {
 	// friends, at most ProbeRate a second.
 	Probe     bool
 	ProbeRate int
+	// Lure makes the spy take its turns, which the analyzer deals out, at offering
+	// a friend a false place. The node must be a leaf. It breaks addresses and loses
+	// packets, so use it on a network of your own only.
+	Lure bool
 	// HTTP makes the requests. The default keeps one connection open.
 	HTTP *http.Client
 	// Logger defaults to none.
@@ -45,6 +50,7 @@ type Spy struct {
 	watcher  watcher
 	exporter *exporter
 	prober   *prober // nil unless it probes
+	lurer    *lurer  // nil unless it lures
 	node     *daemon.Node
 
 	stop    context.CancelFunc
@@ -68,11 +74,21 @@ func New(config Config) (*Spy, error) {
 	if config.Probe {
 		s.prober = &prober{exporter: s.exporter, limiter: rate.NewLimiter(rate.Limit(cmp.Or(config.ProbeRate, DefaultProbeRate)), probeBurst)}
 	}
+	if config.Lure {
+		s.lurer = &lurer{client: client, name: config.Name, heard: map[string]*treeMessages{}}
+	}
 	return s, nil
 }
 
 // ViewChanged implements daemon.Observer.
 func (s *Spy) ViewChanged(view daemon.View) { s.watcher.noteView(view) }
+
+// TreeMessageHeard implements daemon.TreeObserver.
+func (s *Spy) TreeMessageHeard(from string, message embed.Message) {
+	if s.lurer != nil {
+		s.lurer.hear(from, message)
+	}
+}
 
 // PacketSeen implements daemon.Observer. It never waits for the analyzer.
 func (s *Spy) PacketSeen(seen daemon.Sighting) {
@@ -86,6 +102,9 @@ func (s *Spy) Start(node *daemon.Node) {
 	s.running.Go(func() { s.exporter.keepReporting(ctx) })
 	if s.prober != nil {
 		s.running.Go(func() { s.prober.keepProbing(ctx, node) })
+	}
+	if s.lurer != nil {
+		s.running.Go(func() { s.lurer.keepLuring(ctx, node) })
 	}
 }
 

@@ -52,6 +52,7 @@ round, and what the rounds prove adds up. Started on an earlier run's file, it s
 	flags.StringVar(&f.keyFile, "tls-key", "", "PEM `file` with the certificate's key")
 	flags.DurationVar(&f.config.Lease, "lease", spy.DefaultLease, "silence after which a spy counts as gone")
 	flags.DurationVar(&f.config.MinRound, "min-round", spy.DefaultMinRound, "how long the tree must stand still to make a round")
+	flags.DurationVar(&f.config.LureEvery, "lure-every", 0, "have spies that run with --behavior lure turn to their next friend this often (default: when asked)")
 	flags.DurationVar(&f.config.Retention, "retention", 0, "age at which sightings are deleted, like 24h; finished rounds stay (default: never)")
 	f.analysis = addAnalysisFlags(cmd)
 	cmd.MarkFlagsRequiredTogether("tls-cert", "tls-key")

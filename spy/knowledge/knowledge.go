@@ -124,8 +124,8 @@ type Node struct {
 	Packet string `json:"packet,omitempty"`
 	// Weak pseudonyms rest on plain targets alone, and an address can be stale.
 	Weak bool `json:"weak,omitempty"`
-	// Lured says that the node's parent is a spy that only poses at the parent's
-	// coordinate. It need be no friend of the member who really holds that.
+	// Lured says that a lure has made up the link to the node's parent: the node is a
+	// spy that poses there, or hangs below one that poses as the root.
 	Lured bool `json:"lured,omitempty"`
 	// Guesses are a pseudonym's likeliest names in a public graph, the best first.
 	Guesses []Guess `json:"guesses,omitempty"`

@@ -84,7 +84,7 @@ func newSkeleton(nodes []knowledge.Node, public Graph) skeleton {
 		if pinned {
 			s = append(s, b)
 		}
-		if b.depth > 0 {
+		if b.depth > 0 && !node.Lured {
 			if parent := at[node.Coordinate.Parent()]; parent != nil {
 				parent.adopt(b, pinned, node.Coordinate.At(b.depth-1))
 			}

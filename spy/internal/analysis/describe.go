@@ -17,6 +17,9 @@ var rules = map[infer.Rule]knowledge.Rule{
 
 // summary runs the prover, and describes all but the absences.
 func (t *tree) summary() knowledge.Tree {
+	if len(t.poses) > 0 {
+		t.traces = nil // the proofs take every link of the tree for real
+	}
 	t.proofs = t.overlay.Prove(t.traces)
 	summary := knowledge.Tree{
 		Number:   int(t.number),
@@ -33,6 +36,7 @@ func (t *tree) summary() knowledge.Tree {
 			A: t.nodes[s.A].Coordinate, B: t.nodes[s.B].Coordinate, Kind: knowledge.Shortcut, Trace: &i,
 		})
 	}
+	t.dropMadeUpLinks(&summary)
 	return summary
 }
 

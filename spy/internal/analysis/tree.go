@@ -29,6 +29,7 @@ type tree struct {
 	inferred    infer.Tree
 	seen        map[embed.Coordinate]observation
 	unplaced    []string
+	poses       []pose
 	spent       int
 	disbelieved int
 
@@ -146,7 +147,11 @@ func (t *tree) placeSpies(spies map[string]Spy) {
 			}
 		}
 		for _, friend := range view.Friends {
-			t.place(friend.Own, infer.Spy, self)
+			if poses(&view, friend) {
+				t.placePose(friend, self)
+			} else {
+				t.place(friend.Own, infer.Spy, self)
+			}
 		}
 	}
 	// A spy that has stopped reporting may still be in the network.
