@@ -1,6 +1,9 @@
 package testnet
 
-import "fmt"
+import (
+	"fmt"
+	"slices"
+)
 
 // Behavior is how spies take part in the tree.
 type Behavior string
@@ -10,11 +13,14 @@ const (
 	Honest Behavior = "honest"
 	// Leaf spies become the child of every friend and the parent of none.
 	Leaf Behavior = "leaf"
+	// Lure spies are leaves, except that in each round they offer one of their
+	// friends the best place that they can get away with.
+	Lure Behavior = "lure"
 )
 
 // UnmarshalText implements encoding.TextUnmarshaler.
 func (b *Behavior) UnmarshalText(text []byte) error {
-	return choose(b, "behavior", text, Honest, Leaf)
+	return choose(b, "behavior", text, Honest, Leaf, Lure)
 }
 
 // Transport is what carries a testnet's links.
@@ -33,12 +39,7 @@ const (
 
 // UnmarshalText implements encoding.TextUnmarshaler.
 func (t *Transport) UnmarshalText(text []byte) error {
-	switch given := Transport(text); given {
-	case TCP, Memory, QUIC, WebSocket:
-		*t = given
-		return nil
-	}
-	return fmt.Errorf("unknown transport %q; use tcp, quic, ws or memory", text)
+	return choose(t, "transport", text, TCP, QUIC, WebSocket, Memory)
 }
 
 // Multiaddr returns the address of a port on a host such as /ip4/127.0.0.1. TCP is the default.
@@ -67,10 +68,14 @@ func (f *Failure) UnmarshalText(text []byte) error {
 	return choose(f, "failure", text, Drop, Crash)
 }
 
-func choose[T ~string](choice *T, what string, text []byte, one, other T) error {
-	if T(text) != one && T(text) != other {
-		return fmt.Errorf("unknown %s %q; use %s or %s", what, text, one, other)
+func choose[T ~string](choice *T, what string, text []byte, known ...T) error {
+	if slices.Contains(known, T(text)) {
+		*choice = T(text)
+		return nil
 	}
-	*choice = T(text)
-	return nil
+	others := string(known[0])
+	for _, word := range known[1 : len(known)-1] {
+		others += ", " + string(word)
+	}
+	return fmt.Errorf("unknown %s %q; use %s or %s", what, text, others, known[len(known)-1])
 }

@@ -17,8 +17,12 @@ func (p *Plan) Key(n graph.Node) daemon.Key { return draw.Key(p.Seed, p.Graph.Na
 func (p *Plan) Config(n graph.Node) daemon.Config {
 	config := daemon.Config{
 		Key: p.Key(n), Scheme: p.Scheme, Trees: p.Trees, RootPriority: p.rootPriority(n), Addresses: p.Addresses,
-		Leaf: p.Behavior == Leaf && p.IsSpy(n), DropRelayed: p.fails(n) && p.Failure == Drop,
+		Leaf: p.leaves() != nil && p.IsSpy(n), DropRelayed: p.fails(n) && p.Failure == Drop,
 		LinkDelay: p.LinkDelay, LinkRate: p.LinkRate,
+	}
+	if p.TrustedRoot {
+		p.deriveTrust.Do(func() { p.trusted = embed.Secret(p.Key(p.Root)).TrustedRoot() })
+		config.TrustedRoots = []embed.TrustedRoot{p.trusted}
 	}
 	if p.Scheme == embed.Enumerated {
 		config.Decoys = p.Decoys

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/hedgerow-net/hedgerow/spy/knowledge"
+	"github.com/hedgerow-net/hedgerow/spy/memory"
 	"github.com/hedgerow-net/hedgerow/testnet/graph"
 	"github.com/hedgerow-net/hedgerow/testnet/internal/draw"
 	"github.com/hedgerow-net/hedgerow/testnet/internal/judge"
@@ -62,6 +63,11 @@ func hearAllSpies(ctx context.Context, network Network) (*knowledge.Knowledge, e
 
 // Evaluate waits until the analyzer has all that the spies saw, and scores it.
 func Evaluate(ctx context.Context, network Network, truth *Truth, traffic Traffic, progress Progress) (*Result, error) {
+	return new(History).Evaluate(ctx, network, truth, traffic, progress)
+}
+
+// Evaluate scores the present together with the rounds gone by. It leaves the history as it is.
+func (h *History) Evaluate(ctx context.Context, network Network, truth *Truth, traffic Traffic, progress Progress) (*Result, error) {
 	if truth.plan.Probe {
 		progress.Report("probing", 0, 0)
 		if err := network.Analyzer().WaitProbed(ctx); err != nil {
@@ -73,18 +79,30 @@ func Evaluate(ctx context.Context, network Network, truth *Truth, traffic Traffi
 	if err != nil {
 		return nil, err
 	}
-	score, verdict := truth.describe(), truth.judge(k)
+	all := *h
+	score, verdict := truth.describe(), all.judge(truth, k)
+	// The analyzer may not have made a round of the present.
+	remembered := k.Memory
+	if len(h.Rounds) == 0 || remembered == nil {
+		var present memory.Memory
+		present.Add(memory.Conclude(k))
+		remembered = present.Recall()
+	}
+	all.judgeMemory(truth.plan.Graph, remembered)
+	compromised := draw.Compromised(truth.plan.Graph, truth.plan.Spies)
+	score.Rounds, score.PeopleEver = max(len(h.Rounds), 1), len(slices.DeleteFunc(all.People, func(n graph.Node) bool { return slices.Contains(compromised, n) }))
+	score.CompromisedLinks, score.CompromisedLinksProved = draw.LinksAmong(truth.plan.Graph, compromised), remembered.Totals.CompromisedLinks
 	score.OtherRoot = truth.shownRoot(k) != truth.bestRoot()
 	score.Pseudonyms, score.PseudonymsAll, score.DecoysInferred = k.Counts.Pseudonyms, k.Counts.PseudonymsAll, verdict.Decoys
 	score.People, score.PeopleAtLeast, score.PeopleAtMost = verdict.People, k.People.AtLeast, k.People.AtMost
 	score.ShortcutsProved, score.AbsencesProved = k.Counts.ShortcutsProved, k.Counts.AbsencesProved
-	score.FalseNodes, score.FalseLinks, score.FalseAbsences = verdict.FalseNodes, verdict.FalseLinks, verdict.FalseAbsences
+	score.FalseNodes, score.FalseLinks, score.FalseAbsences = all.FalseNodes, all.FalseLinks, all.FalseAbsences
 	score.Traffic, score.Stretch = traffic, traffic.Stretch()
 	return &Result{score, truth, k}, nil
 }
 
-func (t *Truth) judge(k *knowledge.Knowledge) judge.Verdict {
-	return judge.Truth{Graph: t.working, Holder: t.holder}.Judge(k)
+func (t *Truth) judge(k *knowledge.Knowledge, tally *judge.Tally) judge.Verdict {
+	return judge.Truth{Graph: t.working, Holder: t.holder}.JudgeInto(k, tally)
 }
 
 // describe fills in the part of a score that does not depend on the analyzer.

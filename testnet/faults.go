@@ -12,12 +12,37 @@ import (
 type Faults struct {
 	// Down holds the killed and paused nodes, in ascending order.
 	Down []graph.Node `json:"down,omitempty"`
+	// Away holds those of Down that churn has taken, and that their friends have forgotten.
+	Away []graph.Node `json:"away,omitempty"`
 	// Cut holds the cut links, the lower node first, in ascending order.
 	Cut []graph.Link `json:"cut,omitempty"`
 }
 
 // SetDown records that a node stopped or runs again.
-func (f *Faults) SetDown(n graph.Node, down bool) { f.Down = setMember(f.Down, n, down, cmp.Compare) }
+func (f *Faults) SetDown(n graph.Node, down bool) {
+	f.Down, f.Away = setMember(f.Down, n, down, cmp.Compare), setMember(f.Away, n, false, cmp.Compare)
+}
+
+// SetAway records that these nodes are away and no others, and returns for whom that
+// is news. Nodes that are down for another reason stay as they are.
+func (f *Faults) SetAway(away []graph.Node) (leaving, returning []graph.Node) {
+	returning = slices.DeleteFunc(slices.Clone(f.Away), func(n graph.Node) bool { return slices.Contains(away, n) })
+	leaving = slices.DeleteFunc(slices.Clone(away), f.IsDown)
+	for _, n := range returning {
+		f.SetDown(n, false)
+	}
+	for _, n := range leaving {
+		f.SetDown(n, true)
+		f.Away = setMember(f.Away, n, true, cmp.Compare)
+	}
+	return leaving, returning
+}
+
+// IsAway reports whether churn has taken a node.
+func (f *Faults) IsAway(n graph.Node) bool {
+	_, found := slices.BinarySearch(f.Away, n)
+	return found
+}
 
 // SetCut records that a link was cut or healed.
 func (f *Faults) SetCut(a, b graph.Node, cut bool) {
@@ -51,6 +76,8 @@ func (f *Faults) IsCut(a, b graph.Node) bool {
 	return found
 }
 
+func (f *Faults) works(a, b graph.Node) bool { return !f.IsDown(a) && !f.IsDown(b) && !f.IsCut(a, b) }
+
 // apply returns the graph of working links, with the nodes numbered as in g.
 func (f *Faults) apply(g *graph.Graph) *graph.Graph {
 	if len(f.Down)+len(f.Cut) == 0 {
@@ -58,7 +85,7 @@ func (f *Faults) apply(g *graph.Graph) *graph.Graph {
 	}
 	var links []graph.Link
 	for a, b := range g.AllLinks() {
-		if !f.IsDown(a) && !f.IsDown(b) && !f.IsCut(a, b) {
+		if f.works(a, b) {
 			links = append(links, graph.Link{a, b})
 		}
 	}

@@ -4,7 +4,9 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"slices"
 
+	"github.com/hedgerow-net/hedgerow/spy/memory"
 	"github.com/hedgerow-net/hedgerow/testnet/graph"
 	"github.com/hedgerow-net/hedgerow/testnet/internal/judge"
 )
@@ -26,16 +28,25 @@ func (a Auxiliary) Check() error {
 	return nil
 }
 
-// Name puts names on the pseudonyms in the knowledge, and scores them.
+// Name puts names on the pseudonyms in the knowledge, and scores them. After
+// [Run] it names each round in turn, with the names before it as evidence.
 func (r *Result) Name(ctx context.Context, public Auxiliary) error {
 	if err := public.Check(); err != nil {
 		return err
 	}
-	plan := r.Truth.plan
-	if err := judge.Name(ctx, r.Knowledge, cmp.Or(public.Graph, plan.Graph), public.Noise, plan.Seed); err != nil {
-		return err
+	var (
+		plan    = r.Truth.plan
+		earlier memory.Memory
+		tally   judge.Tally
+		verdict judge.Verdict
+	)
+	for _, round := range append(slices.Clone(r.Truth.earlier), r) {
+		if err := judge.Name(ctx, round.Knowledge, cmp.Or(public.Graph, plan.Graph), public.Noise, plan.Seed, earlier.Evidence()); err != nil {
+			return err
+		}
+		verdict = round.Truth.judge(round.Knowledge, &tally)
+		earlier.Add(memory.Conclude(round.Knowledge))
 	}
-	verdict := r.Truth.judge(r.Knowledge)
-	r.Score.NamingScore = &NamingScore{verdict.Named, verdict.NamedCorrectly, verdict.PeopleNamed, verdict.PeopleNamedCorrectly}
+	r.Score.NamingScore = &NamingScore{verdict.Named, verdict.NamedCorrectly, len(tally.Names), len(tally.Exposed)}
 	return nil
 }

@@ -19,6 +19,7 @@ import (
 	"github.com/hedgerow-net/hedgerow/embed"
 	"github.com/hedgerow-net/hedgerow/internal/slowline"
 	"github.com/hedgerow-net/hedgerow/routing"
+	"github.com/hedgerow-net/hedgerow/spy"
 	"github.com/hedgerow-net/hedgerow/testnet/graph"
 	"github.com/hedgerow-net/hedgerow/testnet/internal/draw"
 	"github.com/hedgerow-net/hedgerow/testnet/internal/model"
@@ -28,6 +29,7 @@ import (
 const (
 	MaxTrees  = routing.MaxTrees
 	MaxDecoys = daemon.MaxDecoys
+	MaxRounds = 1000
 )
 
 // DefaultCompromised asks for a tenth of the nodes, or for a single spy on a
@@ -49,6 +51,12 @@ type Settings struct {
 	Decoys int `json:"decoys"`
 	// Probe makes spies send packets to each other through each of their friends.
 	Probe bool `json:"probe"`
+	// Rounds is how many settled trees [Run] shows the spies, one by default. In each
+	// a fresh share Churn of the members is away, though never the root or a spy.
+	Rounds int     `json:"rounds,omitempty"`
+	Churn  float64 `json:"churn,omitempty"`
+	// TrustedRoot has every node list the root in its trusted roots.
+	TrustedRoot bool `json:"trusted_root,omitempty"`
 	// Fail is the share of nodes that fail in the manner of Failure, which
 	// defaults to Drop. Messages go between the others. Only [Run] in one process heeds them.
 	Fail    float64 `json:"fail,omitempty"`
@@ -56,6 +64,32 @@ type Settings struct {
 	// LinkDelay and LinkRate, in bits a second, slow each direction of every link.
 	LinkDelay time.Duration `json:"link_delay_ns,omitempty"`
 	LinkRate  int64         `json:"link_rate,omitempty"`
+}
+
+// CheckRounds reports what is wrong with the settings that move the tree about.
+func (s Settings) CheckRounds() error {
+	switch {
+	case s.Rounds < 0 || s.Rounds > MaxRounds:
+		return fmt.Errorf("--rounds is out of range; use 1 to %d", MaxRounds)
+	case !(s.Churn >= 0 && s.Churn < 1):
+		return errors.New("--churn is a share of the members; use at least 0 and less than 1")
+	case s.Fail > 0 && s.hasRounds():
+		return errors.New("--fail measures delivery in one tree; drop it, or --rounds, --churn and --behavior lure")
+	case s.Behavior == Lure && s.Scheme != embed.Random && s.Scheme != embed.Enumerated:
+		return fmt.Errorf("spies cannot lure under %s coordinates; use --scheme random or enumerated", s.Scheme)
+	}
+	return nil
+}
+
+func (s Settings) hasRounds() bool { return s.Rounds > 1 || s.Churn > 0 || s.Behavior == Lure }
+
+// MinRound is that of the analyzer's configuration. Where the testnet plays
+// rounds, the analyzer is to make none of the pauses between them.
+func (s Settings) MinRound() time.Duration {
+	if s.hasRounds() {
+		return 365 * 24 * time.Hour
+	}
+	return spy.DefaultMinRound
 }
 
 // Options say how to make a Plan.
@@ -74,14 +108,15 @@ type Options struct {
 type Plan struct {
 	Settings
 	Graph *graph.Graph
-	// Root is pinned as root of the first tree. Further trees elect their own.
+	// Root is pinned as root of the first tree. Further trees elect their own, unless it is trusted.
 	Root graph.Node
 	// Spies is in ascending order.
 	Spies []graph.Node
 
-	deriveIDs, drawFailures sync.Once
-	ids                     []string
-	failing                 []bool
+	deriveIDs, deriveTrust, drawFailures sync.Once
+	trusted                              embed.TrustedRoot
+	ids                                  []string
+	failing                              []bool
 }
 
 // NewPlan places the spies and the root on a connected graph.
@@ -115,7 +150,7 @@ func (p *Plan) check() error {
 		return errors.New("--fail is a share of the nodes; use at least 0 and less than 1")
 	}
 	line := slowline.Line{Delay: p.LinkDelay, Rate: slowline.Rate(p.LinkRate)}
-	return cmp.Or(line.Check(), p.Behavior.UnmarshalText([]byte(p.Behavior)))
+	return cmp.Or(line.Check(), p.Behavior.UnmarshalText([]byte(p.Behavior)), p.CheckRounds())
 }
 
 func (p *Plan) placeSpies(options Options) (err error) {
@@ -170,7 +205,7 @@ func (p *Plan) IsSpy(n graph.Node) bool {
 }
 
 func (p *Plan) leaves() []graph.Node {
-	if p.Behavior == Leaf {
+	if p.Behavior == Leaf || p.Behavior == Lure {
 		return p.Spies
 	}
 	return nil

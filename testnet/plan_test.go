@@ -46,7 +46,7 @@ func TestPlanRefusesWhatCannotRun(t *testing.T) {
 		"--compromised 6 or fewer":     {Compromised: 7},
 		"--trees 1 to":                 {Settings: Settings{Trees: MaxTrees + 1}},
 		"--decoys 0 to":                {Settings: Settings{Decoys: -1}},
-		"use honest or leaf":           {Settings: Settings{Behavior: "shy"}},
+		"use honest, leaf or lure":     {Settings: Settings{Behavior: "shy"}},
 	} {
 		_, err := NewPlan(line, options)
 		wantError(t, err, part)

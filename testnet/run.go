@@ -18,7 +18,8 @@ const (
 )
 
 // Run starts a testnet, lets it settle, sends messages, scores the analyzer and
-// stops everything. The score's SettleSeconds count from the start of the first node.
+// stops everything. With rounds, each gets its share of the messages.
+// The score's SettleSeconds count from the start of the first node.
 func Run(ctx context.Context, runner Runner, plan *Plan, messages int, progress Progress) (result *Result, err error) {
 	began := time.Now()
 	network, err := runner.Start(ctx, plan, progress)
@@ -34,6 +35,10 @@ func Run(ctx context.Context, runner Runner, plan *Plan, messages int, progress 
 		return nil, err
 	}
 	starting := truth.settledAt.Sub(began)
+	if plan.hasRounds() {
+		truth.Took = starting
+		return runRounds(ctx, network, truth, messages, progress)
+	}
 
 	mail := newMailing(network, truth, Load{Messages: messages})
 	if err := mail.collectAddresses(ctx); err != nil {

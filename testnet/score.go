@@ -2,6 +2,7 @@ package testnet
 
 // Score sets what the spies concluded against the truth. Counts are of the
 // first tree, but those of false claims and of people are over all trees.
+// They are of the present, but false claims are summed over the rounds too.
 type Score struct {
 	Settings
 	Nodes int `json:"nodes"`
@@ -29,6 +30,13 @@ type Score struct {
 	PeopleAtLeast int `json:"people_at_least"`
 	PeopleAtMost  int `json:"people_at_most"`
 	*NamingScore
+
+	// Rounds counts the settled trees that these add up. PeopleEver were behind a pseudonym
+	// in any of them. CompromisedLinks are the graph's links among compromised nodes.
+	Rounds                 int `json:"rounds"`
+	PeopleEver             int `json:"people_ever"`
+	CompromisedLinks       int `json:"compromised_links"`
+	CompromisedLinksProved int `json:"compromised_links_proved"`
 
 	// Shortcuts counts the links among compromised nodes that the tree does not use.
 	Shortcuts       int `json:"shortcuts"`

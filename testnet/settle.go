@@ -26,7 +26,12 @@ const (
 // under the network's faults, and has heard all its friends. It gives up, and
 // names a node, after two minutes without progress.
 func Settle(ctx context.Context, network Network, progress Progress) (*Truth, error) {
-	began, truth := time.Now(), newTruth(network.Plan(), network.Faults())
+	began := time.Now()
+	turn, err := lureTurn(ctx, network)
+	if err != nil {
+		return nil, err
+	}
+	truth := newTruth(network.Plan(), network.Faults(), turn)
 	s := &survey{Truth: truth, network: network, views: make([][]daemon.View, truth.working.Nodes()), trouble: make([]error, truth.working.Nodes())}
 	all := truth.running
 	for unsettled, fewest, lastGain := all, len(all)+1, began; ; {
@@ -149,6 +154,11 @@ func (s *survey) checkAlone(n graph.Node, views []daemon.View) error {
 
 func (s *survey) checkAmongFriends(n graph.Node, number int) error {
 	tree, view := s.trees[number], s.views[n][number]
+	if tree.lure != nil && n == tree.lure.Victim {
+		if err := s.checkLure(number); err != nil {
+			return err
+		}
+	}
 	children := slices.Clone(view.Decoys)
 	for place, friend := range s.working.Friends(n) {
 		back, _ := slices.BinarySearch(s.working.Friends(friend), n)

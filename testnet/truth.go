@@ -23,6 +23,7 @@ type Truth struct {
 	working   *graph.Graph
 	running   []graph.Node
 	trees     []*settledTree
+	earlier   []*Result // the rounds before it, in a Run
 }
 
 // settledTree is a forest with the coordinates that its nodes took.
@@ -34,7 +35,7 @@ type settledTree struct {
 	holders map[embed.Position]graph.Node
 }
 
-func newTruth(plan *Plan, faults Faults) *Truth {
+func newTruth(plan *Plan, faults Faults, turn int) *Truth {
 	t := &Truth{plan: plan, working: faults.apply(plan.Graph)}
 	for n := range graph.Node(plan.Graph.Nodes()) {
 		if !faults.IsDown(n) {
@@ -42,7 +43,7 @@ func newTruth(plan *Plan, faults Faults) *Truth {
 		}
 	}
 	for number := range plan.Trees {
-		t.trees = append(t.trees, &settledTree{forest: predict(plan, t.working, t.running, uint8(number))})
+		t.trees = append(t.trees, &settledTree{forest: predict(plan, t.working, t.running, uint8(number), turn)})
 	}
 	return t
 }
@@ -70,7 +71,10 @@ func (t *settledTree) record(n graph.Node, view daemon.View) {
 	t.own[n] = view.Position
 	hold(view.Position)
 	for _, friend := range view.Friends {
-		hold(friend.Own)
+		// A spy that poses as a trusted root does not hold that place.
+		if !t.borrows || friend.Own == nil || friend.Own.Coordinate.Depth() > 0 {
+			hold(friend.Own)
+		}
 	}
 	for _, c := range view.Decoys {
 		place := embed.Position{Root: view.Position.Root, Coordinate: c}

@@ -44,7 +44,7 @@ func newRunCommand() *cobra.Command {
 		Args: cobra.NoArgs,
 	}
 	f := &runFlags{node: addNodeFlags(cmd), spy: addSpyFlags(cmd)}
-	addChoiceFlag(cmd, &f.behavior, "behavior", "`honest|leaf`: follow the protocol, or become every friend's child (default: as in the config)")
+	addChoiceFlag(cmd, &f.behavior, "behavior", "`honest|leaf|lure`: follow the protocol, become every friend's child, or also lie as a spy in a network of your own (default: as in the config)")
 	addChoiceFlag(cmd, &f.logLevel, "log-level", "`debug|info|warn|error`: the least that is logged")
 	cmd.Flags().BoolVar(&f.logJSON, "log-json", false, "log in JSON")
 	addLineFlags(cmd, &f.linkDelay, &f.linkRate)
@@ -78,7 +78,7 @@ func (f *runFlags) run(cmd *cobra.Command) error {
 	overlay.LogLibp2pTo(logger)
 	settings.Node.Logger, settings.Node.LinkDelay, settings.Node.LinkRate = logger, f.linkDelay, f.linkRate
 	if f.behavior != "" {
-		settings.Node.Leaf = f.behavior == testnet.Leaf
+		settings.Node.Leaf, f.spy.config.Lure = f.behavior != testnet.Honest, f.behavior == testnet.Lure
 	}
 	watcher, err := f.spy.newSpy(logger, settings.Node.Proxy)
 	if err != nil {

@@ -39,7 +39,7 @@ func addSpyFlags(cmd *cobra.Command) *spyFlags {
 func (f *spyFlags) newSpy(logger *slog.Logger, proxy string) (s *spy.Spy, err error) {
 	config := f.config
 	switch {
-	case config.Analyzer == "" && (config.Probe || config.Name != "" || f.tokenFile != "" || f.caFile != ""):
+	case config.Analyzer == "" && (config.Probe || config.Lure || config.Name != "" || f.tokenFile != "" || f.caFile != ""):
 		return nil, errors.New("a spy needs an analyzer to report to; add --spy-analyzer URL")
 	case config.Analyzer == "":
 		return nil, nil

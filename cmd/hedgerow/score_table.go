@@ -31,6 +31,7 @@ func printScores(out io.Writer, scores ...testnet.Score) error {
 	p.row("Coordinates", func(s testnet.Score) string { return s.Scheme.String() })
 	p.overlay()
 	p.conclusions()
+	p.rounds()
 	p.WriteString("\nChecked against the truth\n")
 	p.count("  false members", func(s testnet.Score) int { return s.FalseNodes })
 	p.count("  false links", func(s testnet.Score) int { return s.FalseLinks })
@@ -43,8 +44,13 @@ func printScores(out io.Writer, scores ...testnet.Score) error {
 
 func introduce(s testnet.Score) string {
 	role := "follow the protocol"
-	if s.Behavior == testnet.Leaf {
+	switch {
+	case s.Behavior == testnet.Leaf:
 		role = "pose as the child of every friend"
+	case s.Behavior == testnet.Lure && s.TrustedRoot:
+		role = "offer each friend in turn the highest place that they can prove under the trusted root,"
+	case s.Behavior == testnet.Lure:
+		role = "take the root, hang the tree from each friend in turn,"
 	}
 	text := fmt.Sprintf("%s with %s. Each sees only its own friends, and their coordinates: their places in the tree that messages are routed on. ",
 		counted(s.Nodes, "member", "members"), counted(s.Links, "friendship", "friendships"))
@@ -68,7 +74,7 @@ func (p *scorePage) overlay() {
 	if first.Down > 0 {
 		p.count("  members down", func(s testnet.Score) int { return s.Down })
 	}
-	if first.Behavior == testnet.Leaf {
+	if first.Behavior != testnet.Honest {
 		p.count("  members stranded behind spies", func(s testnet.Score) int { return s.Stranded })
 	}
 	p.row("  messages delivered", func(s testnet.Score) string { return outOf(s.Delivered, s.Sent) })
@@ -100,12 +106,25 @@ func (p *scorePage) conclusions() {
 	if first.Trees > 1 {
 		p.count(fmt.Sprintf("  distinct people found in all %d trees", first.Trees), func(s testnet.Score) int { return s.People })
 		p.row("    as far as the spies can tell", func(s testnet.Score) string { return fmt.Sprintf("%d to %d", s.PeopleAtLeast, s.PeopleAtMost) })
-		if first.NamingScore != nil {
+		if first.NamingScore != nil && first.Rounds < 2 {
 			p.row("    named correctly, of those named", func(s testnet.Score) string { return outOf(s.PeopleNamedCorrectly, s.PeopleNamed) })
 		}
 	}
 	p.count("  friendships outside the tree, proved", func(s testnet.Score) int { return s.ShortcutsProved })
 	p.count("  pairs proved to be strangers", func(s testnet.Score) int { return s.AbsencesProved })
+}
+
+func (p *scorePage) rounds() {
+	first := p.scores[0]
+	if first.Rounds < 2 {
+		return
+	}
+	fmt.Fprintf(p, "\nThat was the last tree. Over all %d rounds\n", first.Rounds)
+	p.count("  hidden members ever found", func(s testnet.Score) int { return s.PeopleEver })
+	if first.NamingScore != nil {
+		p.row("    named correctly, of those named", func(s testnet.Score) string { return outOf(s.PeopleNamedCorrectly, s.PeopleNamed) })
+	}
+	p.row("  friendships among the compromised, proved", func(s testnet.Score) string { return outOf(s.CompromisedLinksProved, s.CompromisedLinks) })
 }
 
 func (p *scorePage) explain() {

@@ -38,7 +38,8 @@ listed settings. The defaults are the paper's grid. Without GRAPH it generates o
 		Example: `  hedgerow study brightkite.txt.gz --out results
   hedgerow study brightkite.txt.gz --compromised 1000 --sets 1 --runs 1 --engine protocol
   hedgerow study brightkite.txt.gz --compromised 1000 --runs 1 --auxiliary-noise 0,0.1,0.3
-  hedgerow study brightkite.txt.gz --compromised 1000 --runs 1 --trees 1,2,3,5 --fail 0.1`,
+  hedgerow study brightkite.txt.gz --compromised 1000 --runs 1 --trees 1,2,3,5 --fail 0.1
+  hedgerow study out.arenas-email --compromised 100 --runs 1 --behavior lure --rounds 1,10,100 --trusted-root=false,true`,
 		RunE: f.run,
 	}
 	f.graph = addGraphFlags(cmd)
@@ -54,9 +55,13 @@ listed settings. The defaults are the paper's grid. Without GRAPH it generates o
 	flags.StringVar(&f.auxiliary, "auxiliary", "", "name pseudonyms from this public `GRAPH`")
 	flags.Float64SliceVar(&d.Noise, "auxiliary-noise", nil, "name pseudonyms from the graph itself, or --auxiliary, less a share `P,...` of its links")
 	flags.Float64Var(&d.Fail, "fail", 0, "measure delivery after a share `P` of nodes drop packets or crash")
+	flags.IntSliceVar(&d.Rounds, "rounds", nil, "add up what the spies learn over `N,...` settled trees (default: 1)")
+	flags.Float64SliceVar(&d.Churn, "churn", nil, "in each round, keep a fresh share `P,...` of the members away")
+	flags.BoolSliceVar(&d.TrustedRoot, "trusted-root", nil, "let all members trust the root, and demand proofs of depth; =false,true for both")
+	flags.Lookup("trusted-root").NoOptDefVal = "true"
 	flags.StringVar(&f.out, "out", "", "write study.csv, study.json and SVG charts in `DIR`")
 	addChoicesFlag(cmd, &d.Schemes, "scheme", "coordinates: `enumerated,random`, or one of them")
-	addChoicesFlag(cmd, &d.Behaviors, "behavior", "spies: `honest,leaf`, or one of them")
+	addChoicesFlag(cmd, &d.Behaviors, "behavior", "spies: any of `honest,leaf,lure`")
 	addChoiceFlag(cmd, &d.Engine, "engine", "`model|protocol`: build each tree directly, or simulate the daemons' state machine")
 	addJSONFlag(cmd, &f.asJSON)
 	return cmd

@@ -35,6 +35,12 @@ func studyColumns(results *study.Results) []studyColumn {
 	add(first.PeopleMeasures != nil, studyColumn{"trees", "", func(r row) string { return strconv.Itoa(r.Trees) }})
 	add(first.DecoyMeasures != nil, studyColumn{"decoys", "", func(r row) string { return strconv.Itoa(r.Decoys) }})
 	add(len(design.Noise) > 0, studyColumn{"noise", "share of links missing from the public graph", func(r row) string { return fmt.Sprint(r.Noise) }})
+	add(len(design.TrustedRoot) > 0, studyColumn{"trusted", "whether members trust the root", func(r row) string { return strconv.FormatBool(r.TrustedRoot) }})
+	add(len(design.Churn) > 0, studyColumn{"churn", "share of members away in each round", func(r row) string { return fmt.Sprint(r.Churn) }})
+	add(first.RoundMeasures != nil,
+		studyColumn{"rounds", "settled trees seen; columns that do not say otherwise are of the last", func(r row) string { return strconv.Itoa(r.Rounds) }},
+		studyColumn{"ever", "distinct members behind a pseudonym in any round", func(r row) string { return mean(r.PeopleEverMean) }},
+		studyColumn{"links", "share of links among compromised nodes proved in any round", func(r row) string { return percent(r.CompromisedLinksProvedShare) }})
 	add(true,
 		studyColumn{"pseudonyms", "other members inferred from those nodes' coordinates (the paper's N_p)", func(r row) string { return mean(r.PseudonymsMean) }},
 		studyColumn{"99%", "half the width of that mean's 99% interval", func(r row) string {
@@ -53,7 +59,7 @@ func studyColumns(results *study.Results) []studyColumn {
 	add(first.NamingMeasures != nil,
 		studyColumn{"named", "share of all pseudonyms named with confidence 0.9 or more", func(r row) string { return percent(r.NamedShare) }},
 		studyColumn{"right", "share of those names that are right", func(r row) string { return percent(r.NamingPrecision) }},
-		studyColumn{"exposed", "distinct people rightly named, over all trees", func(r row) string { return mean(r.PeopleNamedCorrectlyMean) }})
+		studyColumn{"exposed", "distinct people rightly named, over all trees and rounds", func(r row) string { return mean(r.PeopleNamedCorrectlyMean) }})
 	add(first.DeliveryMeasures != nil,
 		studyColumn{"drop", "messages delivered while the failed nodes silently drop packets", func(r row) string { return percent(r.DeliveredDropMean) }},
 		studyColumn{"crash", "messages delivered to old random addresses after they crash", func(r row) string { return percent(r.DeliveredCrashMean) }},

@@ -44,11 +44,12 @@ func addPlanFlags(cmd *cobra.Command, defaults planDefaults) *planFlags {
 	flags.IntVar(&f.options.Trees, "trees", 1, "keep `K` parallel trees")
 	flags.IntVar(&f.options.Decoys, "decoys", 0, "give each parent `N` phantom children, under enumerated coordinates")
 	flags.BoolVar(&f.options.Probe, "probe", false, "let spies send packets to each other through each of their friends")
+	flags.BoolVar(&f.options.TrustedRoot, "trusted-root", false, "let all nodes trust the root, and demand proofs of depth")
 	flags.IntVar(&f.messages, "messages", defaults.messages, "send `N` messages between random nodes")
 	flags.StringVar(&f.out, "out", "", "write truth.json, knowledge.json and report.html under `DIR`")
 	addLineFlags(cmd, &f.options.LinkDelay, &f.options.LinkRate)
 	addChoicesFlag(cmd, &f.schemes, "scheme", "coordinates: `enumerated,random`, or one of them")
-	addChoiceFlag(cmd, &f.options.Behavior, "behavior", "`honest|leaf`: spies follow the protocol, or become every friend's child")
+	addChoiceFlag(cmd, &f.options.Behavior, "behavior", "`honest|leaf|lure`: spies follow the protocol, become every friend's child, or also move the tree in each round")
 	addChoiceFlag(cmd, &f.options.Addresses, "addresses", "`obfuscated|plain`: addresses hide the recipient's coordinate, or show it")
 	addChoiceFlag(cmd, &f.transport, "transport", "`tcp|quic|ws|memory`: what carries links; memory works only within one process (default: tcp, if descriptors suffice)")
 	return f

@@ -30,7 +30,8 @@ go between random pairs; spies report to an analyzer, and its conclusions are
 checked against the truth. All this is done once for each scheme of coordinates.`,
 		Example: `  hedgerow testnet run
   hedgerow testnet run out.arenas-email --compromised 100 --messages 2000 --out results
-  hedgerow testnet run brightkite.txt.gz --nodes 1000 --behavior leaf --auxiliary-noise 0.1`,
+  hedgerow testnet run brightkite.txt.gz --nodes 1000 --behavior leaf --auxiliary-noise 0.1
+  hedgerow testnet run --scheme random --behavior lure --rounds 10 --trusted-root`,
 		Args: needArgs(0, 1, "give one GRAPH, or none for a generated one"),
 		RunE: f.run,
 	}
@@ -38,6 +39,8 @@ checked against the truth. All this is done once for each scheme of coordinates.
 	f.auxiliary = addAuxiliaryFlags(cmd, f.graph)
 	cmd.Flags().Float64Var(&f.options.Fail, "fail", 0, "let a share `P` of the nodes fail, and send between the others")
 	addChoiceFlag(cmd, &f.options.Failure, "failure", "`drop|crash`: they silently drop packets, or stop just before the first message (default: drop)")
+	cmd.Flags().IntVar(&f.options.Rounds, "rounds", 1, "add up what the spies learn over `N` settled trees")
+	cmd.Flags().Float64Var(&f.options.Churn, "churn", 0, "in each round, keep a fresh share `P` of the members away")
 	f.runner = addRunnerFlags(cmd, "")
 	addJSONFlag(cmd, &f.asJSON)
 	return cmd
@@ -46,6 +49,9 @@ checked against the truth. All this is done once for each scheme of coordinates.
 func (f *testnetRunFlags) run(cmd *cobra.Command, args []string) error {
 	if f.options.Failure != "" && f.options.Fail == 0 {
 		return errors.New("--failure says how nodes fail; say how many with --fail, such as 0.1")
+	}
+	if f.options.Rounds == 0 {
+		return errNoRound
 	}
 	public, err := f.auxiliary.publicGraph(cmd)
 	if err != nil {

@@ -47,7 +47,7 @@ func (f *targetFlags) onTestnet(run func(cmd *cobra.Command, args []string, t *d
 func testnetVerbs() []*cobra.Command {
 	verbs := []*cobra.Command{
 		newTestnetUpCommand(), newTestnetListCommand(), newTestnetStatusCommand(), newTestnetTrafficCommand(),
-		newTestnetScoreCommand(), newTestnetExecCommand(), newTestnetLogsCommand(),
+		newTestnetChurnCommand(), newTestnetScoreCommand(), newTestnetExecCommand(), newTestnetLogsCommand(),
 	}
 	for _, verb := range faultVerbs {
 		verbs = append(verbs, verb.command())

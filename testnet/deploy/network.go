@@ -85,7 +85,7 @@ func (t *Testnet) Node(ctx context.Context, name string) (client *control.Client
 	return t.network().node(n), filepath.Join(t.dir, nodesDir, serviceName(n)), nil
 }
 
-// syncFriends gives running nodes the friends that the plan and the cuts leave
+// syncFriends gives running nodes the friends that the plan, cuts and churn leave
 // them, and so waits until they answer.
 func (t *Testnet) syncFriends(ctx context.Context) error {
 	network := t.network()
@@ -95,7 +95,7 @@ func (t *Testnet) syncFriends(ctx context.Context) error {
 		}
 		var wanted []daemon.Friend
 		for i, friend := range t.nodeSettings(n).Node.Friends {
-			if !t.record.Faults.IsCut(n, t.plan.Graph.Friends(n)[i]) {
+			if other := t.plan.Graph.Friends(n)[i]; !t.record.Faults.IsCut(n, other) && !t.record.Faults.IsAway(other) {
 				wanted = append(wanted, friend)
 			}
 		}

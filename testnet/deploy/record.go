@@ -59,6 +59,7 @@ type record struct {
 	Lost          []graph.Node    `json:"lost,omitempty"`
 	Paused        []graph.Node    `json:"paused,omitempty"`
 	Traffic       testnet.Traffic `json:"traffic"`
+	History       testnet.History `json:"history,omitzero"`
 	SettleSeconds float64         `json:"settle_seconds"`
 	// Changes counts faults and repairs, and Rounds the rounds of traffic.
 	Changes int `json:"changes"`

@@ -30,7 +30,7 @@ func (t *Testnet) score(ctx context.Context, public *testnet.Auxiliary, progress
 		return nil, err
 	}
 	err = t.watching(ctx, func(ctx context.Context) error {
-		result, err = testnet.Evaluate(ctx, t.network(), truth, t.record.Traffic, progress)
+		result, err = t.record.History.Evaluate(ctx, t.network(), truth, t.record.Traffic, progress)
 		return err
 	})
 	if err == nil && public == nil {

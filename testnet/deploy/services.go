@@ -10,6 +10,8 @@ import (
 	"strings"
 
 	"github.com/hedgerow-net/hedgerow/daemon/folder"
+	"github.com/hedgerow-net/hedgerow/spy"
+	"github.com/hedgerow-net/hedgerow/testnet"
 	"github.com/hedgerow-net/hedgerow/testnet/deploy/internal/compose"
 	"github.com/hedgerow-net/hedgerow/testnet/deploy/internal/image"
 	"github.com/hedgerow-net/hedgerow/testnet/deploy/internal/monitoring"
@@ -132,6 +134,9 @@ func (t *Testnet) nodeService(n graph.Node) compose.Service {
 		if t.plan.Probe {
 			s.Command = append(s.Command, "--probe")
 		}
+		if t.plan.Behavior == testnet.Lure {
+			s.Command = append(s.Command, "--behavior", string(testnet.Lure))
+		}
 	}
 	return s
 }
@@ -173,6 +178,9 @@ func (t *Testnet) toolService(tool tool) compose.Service {
 		s.Command = []string{
 			"analyzer", "--listen", at.listen(), "--db", path.Join(data(t.archive(), image.DataDir), databaseFile),
 			"--token-file", path.Join(dir, tokenFile), "--read-token-file", path.Join(dir, readTokenFile),
+		}
+		if shortest := t.plan.MinRound(); shortest != spy.DefaultMinRound {
+			s.Command = append(s.Command, "--min-round", shortest.String())
 		}
 		if t.record.Auxiliary {
 			s.Command = append(s.Command, "--auxiliary", path.Join(dir, auxiliaryFile))

@@ -11,6 +11,8 @@ import (
 	"time"
 
 	"github.com/hedgerow-net/hedgerow/spy"
+	"github.com/hedgerow-net/hedgerow/spy/knowledge"
+	"github.com/hedgerow-net/hedgerow/testnet"
 	"github.com/hedgerow-net/hedgerow/testnet/graph"
 	"github.com/hedgerow-net/hedgerow/testnet/internal/parallel"
 )
@@ -27,7 +29,7 @@ type analyzerService struct {
 	requests   *http.Transport
 }
 
-func startAnalyzer(database string, lease time.Duration) (*analyzerService, error) {
+func startAnalyzer(database string, lease, minRound time.Duration) (*analyzerService, error) {
 	s := &analyzerService{
 		token: rand.Text(), served: make(chan struct{}),
 		requests: &http.Transport{MaxConnsPerHost: spyConnections, MaxIdleConnsPerHost: spyConnections},
@@ -36,7 +38,7 @@ func startAnalyzer(database string, lease time.Duration) (*analyzerService, erro
 	if err != nil {
 		return nil, fmt.Errorf("the analyzer cannot listen on loopback: %w", err)
 	}
-	if s.Analyzer, err = spy.OpenAnalyzer(spy.AnalyzerConfig{Path: database, Token: s.token, Lease: lease}); err != nil {
+	if s.Analyzer, err = spy.OpenAnalyzer(spy.AnalyzerConfig{Path: database, Token: s.token, Lease: lease, MinRound: minRound}); err != nil {
 		return nil, errors.Join(err, listener.Close())
 	}
 	s.url, s.server = "http://"+listener.Addr().String(), &http.Server{Handler: s.Analyzer}
@@ -47,8 +49,11 @@ func startAnalyzer(database string, lease time.Duration) (*analyzerService, erro
 	return s, nil
 }
 
-func (s *analyzerService) newSpy(name string, probe bool, g *gate) (*spy.Spy, error) {
-	return spy.New(spy.Config{Analyzer: s.url, Token: s.token, Name: name, Probe: probe, HTTP: &http.Client{Transport: gatedRequests{s.requests, g}}})
+func (s *analyzerService) newSpy(name string, plan *testnet.Plan, g *gate) (*spy.Spy, error) {
+	return spy.New(spy.Config{
+		Analyzer: s.url, Token: s.token, Name: name, Probe: plan.Probe, Lure: plan.Behavior == testnet.Lure,
+		HTTP: &http.Client{Transport: gatedRequests{s.requests, g}},
+	})
 }
 
 func (s *analyzerService) close() error {
@@ -68,8 +73,18 @@ type hurried struct {
 const syncHeadStart = 5 * time.Millisecond
 
 func (h hurried) Sync(ctx context.Context) error {
+	defer h.hurry(ctx)()
+	return h.Analyzer.Sync(ctx)
+}
+
+func (h hurried) EndRound(ctx context.Context) (*knowledge.Knowledge, error) {
+	defer h.hurry(ctx)()
+	return h.Analyzer.EndRound(ctx)
+}
+
+// hurry has the spies report in a moment, and returns what waits for that.
+func (h hurried) hurry(ctx context.Context) (wait func()) {
 	var flushing sync.WaitGroup
-	defer flushing.Wait()
 	flushing.Go(func() {
 		time.Sleep(syncHeadStart)
 		faults := h.network.Faults()
@@ -80,5 +95,5 @@ func (h hurried) Sync(ctx context.Context) error {
 			return nil
 		})
 	})
-	return h.Analyzer.Sync(ctx)
+	return flushing.Wait
 }

@@ -48,7 +48,7 @@ func (w *Network) start(n graph.Node) (err error) {
 	}
 	m := &member{}
 	if w.plan.IsSpy(n) {
-		if m.spy, err = w.analyzer.newSpy(name, w.plan.Probe, &w.board.gates[n]); err != nil {
+		if m.spy, err = w.analyzer.newSpy(name, w.plan, &w.board.gates[n]); err != nil {
 			return fmt.Errorf("cannot start the spy %q: %w", name, err)
 		}
 		config.Observer = m.spy

@@ -63,7 +63,7 @@ func (r Runner) StartNetwork(ctx context.Context, plan *testnet.Plan, progress t
 		hosts:       newHosts(g.Nodes(), transport),
 		linkTimeout: cmp.Or(r.LinkTimeout, min(max(leastLinkTimeout, timeoutPerLink*time.Duration(g.Links())), mostLinkTimeout)),
 	}
-	if w.analyzer, err = startAnalyzer(w.path("analyzer.db"), cmp.Or(r.LinkTimeout, w.linkTimeout/leasesPerTimeout)); err != nil {
+	if w.analyzer, err = startAnalyzer(w.path("analyzer.db"), cmp.Or(r.LinkTimeout, w.linkTimeout/leasesPerTimeout), plan.MinRound()); err != nil {
 		return nil, err
 	}
 	// The network grows outwards from its root, which spares each node a string

@@ -3,6 +3,7 @@ package study
 import (
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/hedgerow-net/hedgerow/embed"
 	"github.com/hedgerow-net/hedgerow/testnet"
@@ -15,13 +16,9 @@ func (r *Results) charts() map[string][]byte {
 	d := &r.Design
 	files := map[string][]byte{}
 	for _, scheme := range d.Schemes {
-		base := Setting{Scheme: scheme, Behavior: d.Behaviors[0], Compromised: d.Compromised[len(d.Compromised)-1], Trees: d.Trees[0]}
-		if scheme == embed.Enumerated {
-			base.Decoys = d.Decoys[0]
-		}
-		if len(d.Noise) > 0 {
-			base.Noise = d.Noise[0]
-		}
+		base := r.Rows[slices.IndexFunc(r.Rows, func(row Row) bool {
+			return row.Scheme == scheme && row.Compromised == d.Compromised[len(d.Compromised)-1]
+		})].Setting
 		suffix := "-" + scheme.String() + ".svg"
 		files["pseudonyms"+suffix] = r.pseudonymChart(base)
 		if len(d.Noise) > 1 {
@@ -29,6 +26,16 @@ func (r *Results) charts() map[string][]byte {
 		}
 		if len(d.Trees) > 1 {
 			files["people"+suffix] = r.peopleChart(base)
+		}
+		if len(d.Rounds) > 1 {
+			files["rounds"+suffix] = r.roundChart(base, "People ever behind a pseudonym", func(row Row) chart.Point {
+				return chart.Point{Y: row.PeopleEverMean, Interval: row.PeopleEverCI99}
+			})
+		}
+		if len(d.Rounds) > 1 && r.Rows[0].NamingMeasures != nil {
+			files["rounds-named"+suffix] = r.roundChart(base, "People rightly named", func(row Row) chart.Point {
+				return chart.Point{Y: row.PeopleNamedCorrectlyMean}
+			})
 		}
 		if d.Fail > 0 {
 			files["delivery"+suffix] = r.deliveryChart(base)
@@ -91,7 +98,7 @@ func (r *Results) pseudonymChart(base Setting) []byte {
 		Subtitle: fmt.Sprintf("Means of %d runs with %s spies. Whiskers: 99%% intervals.", r.Rows[0].Runs, base.Behavior),
 		XLabel:   "compromised nodes", YLabel: "pseudonyms",
 	}
-	both := len(r.Design.Behaviors) > 1
+	both := slices.Contains(r.Design.Behaviors, testnet.Honest) && slices.Contains(r.Design.Behaviors, testnet.Leaf)
 	if both {
 		base.Behavior = testnet.Honest
 		c.Subtitle = fmt.Sprintf("Means of %d runs. Solid: honest spies, with 99%% intervals. Pale top or white notch: leaf spies.", r.Rows[0].Runs)
@@ -132,6 +139,33 @@ func (r *Results) peopleChart(base Setting) []byte {
 		curves = append(curves, curve{"named correctly", func(row Row) chart.Point { return chart.Point{Y: row.PeopleNamedCorrectlyMean} }})
 	}
 	return plot(r, c, base, r.Design.Trees, func(s *Setting) *int { return &s.Trees }, curves...).Lines()
+}
+
+// roundChart has a curve for each adversary and defence that the design has.
+func (r *Results) roundChart(base Setting, title string, point func(Row) chart.Point) []byte {
+	c := &chart.Chart{Title: title, Subtitle: strings.Replace(r.subtitle(base), fmt.Sprintf(" %s spies,", base.Behavior), "", 1), XLabel: "rounds", YLabel: "people"}
+	var curves []curve
+	for _, cell := range r.Design.cells() {
+		rest := cell
+		rest.Behavior, rest.Churn, rest.TrustedRoot = base.Behavior, base.Churn, base.TrustedRoot
+		// With one tree, trust changes nothing for spies who do not lure.
+		twin := cell.TrustedRoot && len(r.Design.TrustedRoot) > 1 && cell.Behavior != testnet.Lure && cell.Trees == 1
+		if rest != base || twin {
+			continue
+		}
+		name := string(cell.Behavior)
+		if cell.Churn > 0 {
+			name += fmt.Sprintf(", %.4g%% churn", 100*cell.Churn)
+		}
+		if cell.TrustedRoot {
+			name += ", trusted root"
+		}
+		curves = append(curves, curve{name, func(row Row) chart.Point {
+			cell.Rounds = row.Rounds
+			return point(r.row(row.Graph, cell))
+		}})
+	}
+	return plot(r, c, base, r.Design.Rounds, func(s *Setting) *int { return &s.Rounds }, curves...).Lines()
 }
 
 func (r *Results) deliveryChart(base Setting) []byte {

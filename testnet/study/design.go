@@ -40,6 +40,13 @@ type Design struct {
 	// Decoys applies to enumerated coordinates only.
 	Decoys []int `json:"decoys"`
 
+	// Rounds lists after how many trees to take stock, Churn the shares of members
+	// who are away in each, and TrustedRoot whether members trust the root. Each
+	// may be empty, for one tree, no churn and an open election.
+	Rounds      []int     `json:"rounds,omitempty"`
+	Churn       []float64 `json:"churn,omitempty"`
+	TrustedRoot []bool    `json:"trusted_root,omitempty"`
+
 	// Auxiliary is a public graph from which to name pseudonyms.
 	Auxiliary *graph.Graph `json:"-"`
 	// Noise lists shares of links to remove from Auxiliary, or from the subject
@@ -83,6 +90,14 @@ func (d *Design) Check() error {
 		return errors.New("--auxiliary-noise is a share of the links; use at least 0 and less than 1")
 	case notShare(d.Fail):
 		return errors.New("--fail is a share of the nodes; use at least 0 and less than 1")
+	case slices.Contains(d.Rounds, 0):
+		return fmt.Errorf("--rounds is out of range; use 1 to %d", testnet.MaxRounds)
+	}
+	for _, cell := range d.cells() {
+		settings := testnet.Settings{Scheme: cell.Scheme, Behavior: cell.Behavior, Rounds: cell.Rounds, Churn: cell.Churn, Fail: d.Fail}
+		if err := settings.CheckRounds(); err != nil {
+			return err
+		}
 	}
 	return d.Engine.UnmarshalText([]byte(d.Engine))
 }
@@ -90,6 +105,10 @@ func (d *Design) Check() error {
 func notShare(x float64) bool { return !(x >= 0 && x < 1) }
 
 func (d *Design) names() bool { return d.Auxiliary != nil || len(d.Noise) > 0 }
+
+func (d *Design) overTime() bool {
+	return len(d.Rounds)+len(d.Churn)+len(d.TrustedRoot) > 0 || slices.Contains(d.Behaviors, testnet.Lure)
+}
 
 // Setting is one point of the grid.
 type Setting struct {
@@ -99,19 +118,23 @@ type Setting struct {
 	Trees       int              `json:"trees"`
 	Decoys      int              `json:"decoys"`
 	Noise       float64          `json:"auxiliary_noise"`
+	TrustedRoot bool             `json:"trusted_root"`
+	Churn       float64          `json:"churn"`
+	Rounds      int              `json:"rounds"`
 }
 
 // cells lists the grid in the order of the rows.
 func (d *Design) cells() []Setting {
-	cells := []Setting{{}}
+	cells := []Setting{{Rounds: 1}}
 	cells = vary(cells, d.Schemes, func(s *Setting) *embed.Scheme { return &s.Scheme })
 	cells = vary(cells, d.Behaviors, func(s *Setting) *testnet.Behavior { return &s.Behavior })
 	cells = vary(cells, d.Compromised, func(s *Setting) *int { return &s.Compromised })
 	cells = vary(cells, d.Trees, func(s *Setting) *int { return &s.Trees })
 	cells = vary(cells, d.Decoys, func(s *Setting) *int { return &s.Decoys })
-	if len(d.Noise) > 0 {
-		cells = vary(cells, d.Noise, func(s *Setting) *float64 { return &s.Noise })
-	}
+	cells = varyIfGiven(cells, d.Noise, func(s *Setting) *float64 { return &s.Noise })
+	cells = varyIfGiven(cells, d.TrustedRoot, func(s *Setting) *bool { return &s.TrustedRoot })
+	cells = varyIfGiven(cells, d.Churn, func(s *Setting) *float64 { return &s.Churn })
+	cells = varyIfGiven(cells, d.Rounds, func(s *Setting) *int { return &s.Rounds })
 	var distinct []Setting
 	for _, cell := range cells {
 		if cell.Scheme == embed.Random {
@@ -122,6 +145,13 @@ func (d *Design) cells() []Setting {
 		}
 	}
 	return distinct
+}
+
+func varyIfGiven[T any](cells []Setting, values []T, field func(*Setting) *T) []Setting {
+	if len(values) == 0 {
+		return cells
+	}
+	return vary(cells, values, field)
 }
 
 func vary[T any](cells []Setting, values []T, field func(*Setting) *T) []Setting {

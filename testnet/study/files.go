@@ -8,6 +8,7 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/hedgerow-net/hedgerow/internal/atomicfile"
@@ -68,6 +69,8 @@ func fields(row Row) (names, values []string, err error) {
 		switch token := token.(type) {
 		case json.Number:
 			values = append(values, token.String())
+		case bool:
+			values = append(values, strconv.FormatBool(token))
 		case string:
 			if len(names) == len(values) {
 				names = append(names, token)

@@ -10,8 +10,8 @@ import (
 
 // Row sums up the runs of one setting on one graph. Counts are of the first
 // tree unless they are of people. A CI99 is half the width of the mean's 99%
-// confidence interval, and zero after a single run. Measures that the design
-// did not ask for are nil.
+// confidence interval, and zero after a single run. They are of the last round
+// unless they say otherwise. Measures that the design did not ask for are nil.
 type Row struct {
 	Graph string `json:"graph"`
 	Setting
@@ -22,10 +22,22 @@ type Row struct {
 	PseudonymsAllMean float64 `json:"pseudonyms_all_mean"`
 	PseudonymsAllCI99 float64 `json:"pseudonyms_all_ci99"`
 	StrandedMean      float64 `json:"stranded_mean"`
+	*RoundMeasures
 	*DecoyMeasures
 	*PeopleMeasures
 	*NamingMeasures
 	*DeliveryMeasures
+}
+
+// RoundMeasures add up all rounds.
+type RoundMeasures struct {
+	// PeopleEverMean counts the distinct members ever behind a pseudonym, which only
+	// the study knows. The spies can prove PeopleProvedMean, the greatest count of any round.
+	PeopleEverMean   float64 `json:"people_ever_mean"`
+	PeopleEverCI99   float64 `json:"people_ever_ci99"`
+	PeopleProvedMean float64 `json:"people_proved_mean"`
+	// CompromisedLinksProvedShare is of the links among compromised nodes.
+	CompromisedLinksProvedShare float64 `json:"compromised_links_proved_share"`
 }
 
 // DecoyMeasures say how many of PseudonymsAllMean are phantoms.
@@ -52,7 +64,7 @@ type NamingMeasures struct {
 	// NamedShare is of PseudonymsAllMean, and NamingPrecision is of NamedMean.
 	NamedShare      float64 `json:"named_share"`
 	NamingPrecision float64 `json:"naming_precision"`
-	// These count distinct names over all trees.
+	// These count distinct names over all trees and rounds.
 	PeopleNamedMean          float64 `json:"people_named_mean"`
 	PeopleNamedCorrectlyMean float64 `json:"people_named_correctly_mean"`
 }
@@ -83,6 +95,14 @@ func (e *experiment) summarize(cell Setting, samples []sample) Row {
 	row.PseudonymsMean, row.PseudonymsCI99 = estimate(func(s *sample) int { return s.pseudonyms })
 	row.PseudonymsAllMean, row.PseudonymsAllCI99 = estimate(func(s *sample) int { return s.pseudonymsAll })
 	row.StrandedMean, _ = estimate(func(s *sample) int { return s.stranded })
+	if e.design.overTime() {
+		m := &RoundMeasures{}
+		m.PeopleEverMean, m.PeopleEverCI99 = estimate(func(s *sample) int { return s.peopleEver })
+		m.PeopleProvedMean, _ = estimate(func(s *sample) int { return s.greatest })
+		links, _ := estimate(func(s *sample) int { return s.links })
+		proved, _ := estimate(func(s *sample) int { return s.linksProved })
+		m.CompromisedLinksProvedShare, row.RoundMeasures = ratio(proved, links), m
+	}
 	if slices.Max(e.design.Decoys) > 0 {
 		decoys, _ := estimate(func(s *sample) int { return s.Decoys })
 		row.DecoyMeasures = &DecoyMeasures{decoys, 1 - ratio(decoys, row.PseudonymsAllMean)}

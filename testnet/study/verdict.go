@@ -8,25 +8,31 @@ import (
 	"github.com/hedgerow-net/hedgerow/embed"
 	"github.com/hedgerow-net/hedgerow/spy/infer"
 	"github.com/hedgerow-net/hedgerow/spy/knowledge"
+	"github.com/hedgerow-net/hedgerow/spy/lure"
+	"github.com/hedgerow-net/hedgerow/spy/memory"
 	"github.com/hedgerow-net/hedgerow/testnet/graph"
 	"github.com/hedgerow-net/hedgerow/testnet/internal/judge"
 )
 
-// judge lists what the spies know, names it if the design asks, and looks up
-// who is really behind each pseudonym.
-func (e *experiment) judge(ctx context.Context, t *trial) (judge.Verdict, error) {
-	k := &knowledge.Knowledge{Tree: t.known(e.Graph, 0)}
+// knowledge lists what the spies know.
+func (t *trial) knowledge(g *graph.Graph) *knowledge.Knowledge {
+	k := &knowledge.Knowledge{Tree: t.known(g, 0)}
 	for number := 1; number < t.Trees; number++ {
-		k.Parallel = append(k.Parallel, t.known(e.Graph, number))
+		k.Parallel = append(k.Parallel, t.known(g, number))
 	}
+	return k
+}
+
+// judge names the pseudonyms if the design asks, and looks up who is really behind each.
+func (e *experiment) judge(ctx context.Context, t *trial, k *knowledge.Knowledge, earlier *memory.Memory, tally *judge.Tally) (judge.Verdict, error) {
 	if e.design.names() {
-		if err := judge.Name(ctx, k, cmp.Or(e.design.Auxiliary, e.Graph), t.Noise, t.seed); err != nil {
+		if err := judge.Name(ctx, k, cmp.Or(e.design.Auxiliary, e.Graph), t.Noise, t.seed, earlier.Evidence()); err != nil {
 			return judge.Verdict{}, err
 		}
 	}
 	verdict := judge.Truth{Graph: e.Graph, Holder: func(tree *knowledge.Tree, c embed.Coordinate) graph.Node {
 		return t.trees[tree.Number].Holder(c)
-	}}.Judge(k)
+	}}.JudgeInto(k, tally)
 	if verdict.FalseNodes > 0 {
 		return verdict, errors.New("the inference put a node where there is none; please report the graph and the seed")
 	}
@@ -53,6 +59,9 @@ func (t *trial) known(g *graph.Graph, number int) knowledge.Tree {
 			}
 		}
 		tree.Nodes[i] = knowledge.Node{Coordinate: node.Coordinate, Kind: kind, Name: names[node.Coordinate]}
+	}
+	if victim, lured := t.trees[number].Posed(); lured {
+		lure.Mark(tree.Nodes, g.Name(t.lure.Spy), victim)
 	}
 	return tree
 }

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/hedgerow-net/hedgerow/spy/infer"
+	"github.com/hedgerow-net/hedgerow/spy/memory"
 	"github.com/hedgerow-net/hedgerow/testnet"
 	"github.com/hedgerow-net/hedgerow/testnet/graph"
 	"github.com/hedgerow-net/hedgerow/testnet/internal/draw"
@@ -17,6 +18,8 @@ import (
 type sample struct {
 	pseudonyms, pseudonymsAll, stranded int
 	peopleAtLeast, peopleAtMost         int
+	// Over all rounds: people found, the greatest count, and links among the compromised.
+	peopleEver, greatest, links, linksProved int
 	judge.Verdict
 	delivery delivery
 }
@@ -26,16 +29,13 @@ type worker struct {
 	*experiment
 	growers  []*grower
 	inferred []infer.Tree
+	campaign *campaign // the last
 }
 
 func newWorker(e *experiment) *worker {
 	w := &worker{experiment: e, inferred: make([]infer.Tree, slices.Max(e.design.Trees))}
 	for number := range w.inferred {
-		root := model.None
-		if number == 0 {
-			root = e.root
-		}
-		w.growers = append(w.growers, newGrower(e.design.Engine, e.Graph, uint8(number), root))
+		w.growers = append(w.growers, newGrower(e.design.Engine, e.Graph, uint8(number)))
 	}
 	return w
 }
@@ -44,6 +44,7 @@ func newWorker(e *experiment) *worker {
 type trial struct {
 	Setting
 	ring
+	round
 	seed     uint64
 	leaves   []graph.Node
 	trees    []embedding
@@ -55,33 +56,53 @@ func (w *worker) measure(ctx context.Context, cell Setting, run int) (sample, er
 		Setting: cell, ring: w.rings[cell.Compromised][run/w.design.Runs],
 		seed: draw.Repeat(w.design.Seed, run), inferred: w.inferred[:cell.Trees],
 	}
-	if cell.Behavior == testnet.Leaf {
+	if cell.Behavior != testnet.Honest {
 		t.leaves = t.spies
 	}
-	for number := range cell.Trees {
-		tree, err := w.growers[number].settle(ctx, t.seed, t.leaves, labelling{cell.Scheme, cell.Decoys})
+	for number, pinned := 0, w.root; number < cell.Trees; number++ {
+		if err := w.growers[number].plant(t, pinned); err != nil {
+			return sample{}, err
+		}
+		if pinned = model.None; cell.TrustedRoot {
+			pinned = w.growers[0].root
+		}
+	}
+	measure := w.measureOnce
+	if w.design.overTime() {
+		measure = func(ctx context.Context, t *trial) (sample, error) { return w.measureRounds(ctx, t, run) }
+	}
+	s, err := measure(ctx, t)
+	if err == nil && w.design.Fail > 0 {
+		s.delivery = t.measureDelivery(w.Graph, w.design.Fail)
+	}
+	return s, err
+}
+
+func (w *worker) measureOnce(ctx context.Context, t *trial) (sample, error) {
+	s, err := w.count(ctx, t)
+	// The paper's grid needs only counts, which cost far less than a list of nodes.
+	if err == nil && (len(w.growers) > 1 || slices.Max(w.design.Decoys) > 0 || w.design.names()) {
+		s.Verdict, err = w.judge(ctx, t, t.knowledge(w.Graph), &memory.Memory{}, &judge.Tally{})
+	}
+	return s, err
+}
+
+// count settles the trial's trees, and counts what the spies infer.
+func (w *worker) count(ctx context.Context, t *trial) (sample, error) {
+	t.trees = t.trees[:0]
+	for number := range t.Trees {
+		tree, err := w.growers[number].settle(ctx, t)
 		if err != nil {
 			return sample{}, err
 		}
 		t.trees = append(t.trees, tree)
 		t.observe(tree, &t.inferred[number])
 	}
-
 	counts := t.inferred[0].Count()
 	s := sample{pseudonyms: counts.Pseudonyms, pseudonymsAll: counts.PseudonymsAll, stranded: t.trees[0].Stranded()}
 	for number := range t.inferred {
 		pseudonyms := t.inferred[number].Count().PseudonymsAll
 		s.peopleAtLeast, s.peopleAtMost = max(s.peopleAtLeast, pseudonyms), s.peopleAtMost+pseudonyms
-	}
-	// The paper's grid needs only counts, which cost far less than a list of nodes.
-	if len(w.growers) > 1 || slices.Max(w.design.Decoys) > 0 || w.design.names() {
-		var err error
-		if s.Verdict, err = w.judge(ctx, t); err != nil {
-			return sample{}, err
-		}
-	}
-	if w.design.Fail > 0 {
-		s.delivery = t.measureDelivery(w.Graph, w.design.Fail)
 	}
 	return s, nil
 }

@@ -42,11 +42,23 @@ func New(overlay *graph.Graph, noise float64, seed uint64) *Public {
 // Annotate is naming.Annotate on the masked graph. Naming learns the aliases of
 // the spies and their friends only, and its guesses come back as overlay names.
 func (p *Public) Annotate(ctx context.Context, k *knowledge.Knowledge) (naming.Report, error) {
+	return p.AnnotateWith(ctx, k, naming.Evidence{})
+}
+
+// AnnotateWith is Annotate for a round that follows others.
+func (p *Public) AnnotateWith(ctx context.Context, k *knowledge.Knowledge, earlier naming.Evidence) (naming.Report, error) {
+	var evidence naming.Evidence
+	for _, name := range earlier.People {
+		evidence.People = append(evidence.People, p.aliasOf(name))
+	}
+	for _, link := range earlier.Links {
+		evidence.Links = append(evidence.Links, [2]string{p.aliasOf(link[0]), p.aliasOf(link[1])})
+	}
 	masked := knowledge.Knowledge{Tree: p.mask(k.Tree)}
 	for _, tree := range k.Parallel {
 		masked.Parallel = append(masked.Parallel, p.mask(tree))
 	}
-	report, err := naming.Annotate(ctx, &masked, p.masked)
+	report, err := naming.AnnotateWith(ctx, &masked, p.masked, evidence)
 	if err != nil {
 		return report, err
 	}
@@ -61,13 +73,18 @@ func (p *Public) Annotate(ctx context.Context, k *knowledge.Knowledge) (naming.R
 func (p *Public) mask(tree knowledge.Tree) knowledge.Tree {
 	nodes := slices.Clone(tree.Nodes)
 	for i, node := range nodes {
-		if n, member := p.overlay.Lookup(node.Name); member {
-			nodes[i].Name = p.masked.Name(p.alias[n])
-		} else if node.Name != "" {
-			nodes[i].Name = "outsider " + node.Name // which is no alias
+		if node.Name != "" {
+			nodes[i].Name = p.aliasOf(node.Name)
 		}
 	}
 	return knowledge.Tree{Nodes: nodes}
+}
+
+func (p *Public) aliasOf(name string) string {
+	if n, member := p.overlay.Lookup(name); member {
+		return p.masked.Name(p.alias[n])
+	}
+	return "outsider " + name // which is no alias
 }
 
 func (p *Public) unmask(masked knowledge.Tree, tree *knowledge.Tree) {

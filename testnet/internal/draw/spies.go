@@ -63,6 +63,18 @@ func Compromised(g *graph.Graph, spies []graph.Node) []graph.Node {
 	return slices.Compact(friends)
 }
 
+// LinksAmong counts the links with both ends among some nodes, given in ascending order.
+func LinksAmong(g *graph.Graph, nodes []graph.Node) (links int) {
+	for _, a := range nodes {
+		for _, b := range g.Friends(a) {
+			if _, both := slices.BinarySearch(nodes, b); both && a < b {
+				links++
+			}
+		}
+	}
+	return links
+}
+
 func drawUpTo(g *graph.Graph, compromised int, random *rand.Rand) *spyRing {
 	ring := newSpyRing(g)
 	for _, n := range random.Perm(g.Nodes()) {

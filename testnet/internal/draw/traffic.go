@@ -3,6 +3,8 @@ package draw
 import (
 	"math"
 	"math/rand/v2"
+	"slices"
+	"strconv"
 
 	"github.com/hedgerow-net/hedgerow/testnet/graph"
 )
@@ -14,6 +16,28 @@ func Failures(g *graph.Graph, share float64, seed uint64) []bool {
 		failed[n] = true
 	}
 	return failed
+}
+
+// Away draws those who are away in a round of churn, in ascending order: a share
+// of all but the root and the spies.
+func Away(g *graph.Graph, share float64, seed uint64, round int, root graph.Node, spies []graph.Node) []graph.Node {
+	drawn := make([]bool, g.Nodes())
+	for _, spy := range spies {
+		drawn[spy] = true
+	}
+	others := g.Nodes() - len(spies)
+	if !drawn[root] {
+		drawn[root], others = true, others-1
+	}
+	random := Rand(seed, "churn "+strconv.Itoa(round))
+	away := make([]graph.Node, 0, int(math.Round(share*float64(others))))
+	for len(away) < cap(away) {
+		if n := random.Int32N(int32(g.Nodes())); !drawn[n] {
+			drawn[n], away = true, append(away, n)
+		}
+	}
+	slices.Sort(away)
+	return away
 }
 
 // Pair draws a sender and another node as recipient, of two or more.

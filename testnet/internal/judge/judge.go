@@ -3,6 +3,9 @@
 package judge
 
 import (
+	"maps"
+	"slices"
+
 	"github.com/hedgerow-net/hedgerow/embed"
 	"github.com/hedgerow-net/hedgerow/spy/knowledge"
 	"github.com/hedgerow-net/hedgerow/testnet/graph"
@@ -30,7 +33,34 @@ type Verdict struct {
 
 // Judge checks every claim. A decoy and the link to its parent are not false:
 // the protocol did announce them.
-func (t Truth) Judge(k *knowledge.Knowledge) Verdict {
+func (t Truth) Judge(k *knowledge.Knowledge) Verdict { return t.JudgeInto(k, &Tally{}) }
+
+// Tally is who has been found in any round. Only the truth can keep it.
+type Tally struct {
+	// People were behind a pseudonym. Names were given, and Exposed got their own.
+	People, Exposed map[graph.Node]bool
+	Names           map[string]bool
+}
+
+// Ever counts the people, other than the compromised, who are given in ascending order.
+func (t *Tally) Ever(compromised []graph.Node) (count int) {
+	for n := range t.People {
+		if _, known := slices.BinarySearch(compromised, n); !known {
+			count++
+		}
+	}
+	return count
+}
+
+func union[K comparable](into *map[K]bool, more map[K]bool) {
+	if *into == nil {
+		*into = map[K]bool{}
+	}
+	maps.Copy(*into, more)
+}
+
+// JudgeInto is Judge for one round of many.
+func (t Truth) JudgeInto(k *knowledge.Knowledge, tally *Tally) Verdict {
 	j := judgement{Truth: t, people: map[graph.Node]bool{}, names: map[string]bool{}, exposed: map[graph.Node]bool{}}
 	for _, tree := range k.Trees() {
 		holders := make(map[embed.Coordinate]graph.Node, len(tree.Nodes))
@@ -41,6 +71,9 @@ func (t Truth) Judge(k *knowledge.Knowledge) Verdict {
 		j.pairs(&tree, holders)
 	}
 	j.People, j.PeopleNamed, j.PeopleNamedCorrectly = len(j.people), len(j.names), len(j.exposed)
+	union(&tally.People, j.people)
+	union(&tally.Exposed, j.exposed)
+	union(&tally.Names, j.names)
 	return j.Verdict
 }
 

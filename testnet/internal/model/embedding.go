@@ -6,6 +6,7 @@ import (
 	"strconv"
 
 	"github.com/hedgerow-net/hedgerow/embed"
+	"github.com/hedgerow-net/hedgerow/spy/lure"
 	"github.com/hedgerow-net/hedgerow/testnet/graph"
 	"github.com/hedgerow-net/hedgerow/testnet/internal/draw"
 )
@@ -24,7 +25,8 @@ type Embedding struct {
 	random  *rand.Rand
 
 	coordinates map[graph.Node]embed.Coordinate
-	seats       map[graph.Node][]graph.Node // each parent's children, by index
+	holders     map[embed.Coordinate]graph.Node // the same, the other way
+	seats       map[graph.Node][]graph.Node     // each parent's children, by index
 }
 
 // Embed starts an embedding in which each parent holds so many decoys. It is
@@ -33,19 +35,37 @@ func (t *Tree) Embed(scheme embed.Scheme, decoys int) *Embedding {
 	root := t.members[0]
 	e := &Embedding{
 		Tree: t, scheme: scheme, decoys: decoys,
-		coordinates: map[graph.Node]embed.Coordinate{root: {}},
-		seats:       map[graph.Node][]graph.Node{},
+		coordinates: map[graph.Node]embed.Coordinate{}, holders: map[embed.Coordinate]graph.Node{}, seats: map[graph.Node][]graph.Node{},
 	}
-	if scheme == embed.Random {
-		e.rootKey = t.secrets.Of(root).RootKey(t.secrets.tree)
-	} else {
+	l, lured := t.Lured()
+	usurped := lured && t.pose.lender == None
+	switch {
+	case scheme != embed.Random:
 		e.random = draw.Rand(t.secrets.seed, "indexes "+strconv.Itoa(int(t.secrets.tree)))
+	case usurped:
+		e.rootKey = lure.Puppet().RootKey(t.secrets.tree)
+	default:
+		e.rootKey = t.secrets.Of(root).RootKey(t.secrets.tree)
+	}
+	if usurped {
+		root = l.Spy
+	}
+	e.coordinates[root], e.holders[embed.Coordinate{}] = embed.Coordinate{}, root
+	if lured && !usurped {
+		posed := lure.Beside(t.secrets.tree, scheme, embed.Position{Root: e.rootKey, Coordinate: e.coordinate(t.pose.lender)})
+		if e.coordinates[l.Spy] = posed; posed.Depth() > 0 {
+			e.holders[posed] = l.Spy
+		}
+	}
+	if lured {
+		e.seats[l.Spy] = []graph.Node{l.Victim}
+		e.coordinate(l.Victim)
 	}
 	return e
 }
 
 // Places returns a node's coordinates: one as a rule, one per friend for a leaf
-// spy, none if it is stranded.
+// spy, none if it is stranded. A spy that poses as another's root does not hold that place.
 func (e *Embedding) Places(n graph.Node) []embed.Coordinate {
 	if e.IsMember(n) {
 		return []embed.Coordinate{e.coordinate(n)}
@@ -53,12 +73,24 @@ func (e *Embedding) Places(n graph.Node) []embed.Coordinate {
 	var places []embed.Coordinate
 	if e.IsLeaf(n) {
 		for _, friend := range e.graph.Friends(n) {
-			if e.IsMember(friend) {
+			if e.IsMember(friend) && e.IsChild(n, friend) {
 				places = append(places, e.below(friend, n))
 			}
 		}
 	}
+	if posed, poses := e.coordinates[n]; poses && e.holders[posed] == n {
+		places = append(places, posed)
+	}
 	return places
+}
+
+// Posed returns the coordinate of a lure's victim, and so of the spy above it.
+func (e *Embedding) Posed() (victim embed.Coordinate, lured bool) {
+	l, lured := e.Lured()
+	if !lured {
+		return victim, false
+	}
+	return e.coordinate(l.Victim), true
 }
 
 // Decoys returns the coordinates of a node's phantom children.
@@ -77,14 +109,14 @@ func (e *Embedding) Decoys(n graph.Node) []embed.Coordinate {
 
 // Holder returns the node at a coordinate, Decoy or None.
 func (e *Embedding) Holder(c embed.Coordinate) graph.Node {
-	holder := e.members[0]
-	for depth := range c.Depth() {
-		if holder < 0 || !e.IsMember(holder) {
-			return None
-		}
-		holder = e.childAt(holder, c.Prefix(depth+1))
+	if holder, known := e.holders[c]; known {
+		return holder
 	}
-	return holder
+	parent := e.Holder(c.Parent())
+	if parent < 0 || !e.IsMember(parent) {
+		return None
+	}
+	return e.childAt(parent, c)
 }
 
 func (e *Embedding) childAt(parent graph.Node, c embed.Coordinate) graph.Node {
@@ -115,6 +147,12 @@ func (e *Embedding) coordinate(member graph.Node) embed.Coordinate {
 }
 
 func (e *Embedding) below(parent, child graph.Node) embed.Coordinate {
+	c := e.derive(parent, child)
+	e.holders[c] = child
+	return c
+}
+
+func (e *Embedding) derive(parent, child graph.Node) embed.Coordinate {
 	above, secrets := e.coordinate(parent), e.secrets
 	if e.scheme == embed.Random {
 		return above.Child(secrets.Of(child).Element(secrets.tree, embed.Position{Root: e.rootKey, Coordinate: above}))

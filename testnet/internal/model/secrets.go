@@ -10,11 +10,12 @@ import (
 // them in one tree. Hashing is most of a model's cost, so each is derived on
 // first use and shared by all trees grown under one seed.
 type Secrets struct {
-	graph   *graph.Graph
-	seed    uint64
-	tree    uint8
-	secrets []embed.Secret // zero until derived
-	ranks   [][]uint64     // by node and place among its friends; zero until derived
+	graph    *graph.Graph
+	seed     uint64
+	tree     uint8
+	secrets  []embed.Secret  // zero until derived
+	rootKeys []embed.RootKey // nil until one is needed, and each zero until derived
+	ranks    [][]uint64      // by node and place among its friends; zero until derived
 }
 
 // NewSecrets returns the secrets under this seed, for the tree of this number.
@@ -35,6 +36,7 @@ func (s *Secrets) Reset(seed uint64, tree uint8) {
 	}
 	s.seed, s.tree = seed, tree
 	clear(s.secrets)
+	clear(s.rootKeys)
 	clear(s.ranks[0][:cap(s.ranks[0])])
 }
 
@@ -44,6 +46,17 @@ func (s *Secrets) Of(n graph.Node) embed.Secret {
 		s.secrets[n] = draw.Key(s.seed, s.graph.Name(n))
 	}
 	return s.secrets[n]
+}
+
+// RootKey returns a node's root key.
+func (s *Secrets) RootKey(n graph.Node) embed.RootKey {
+	if s.rootKeys == nil {
+		s.rootKeys = make([]embed.RootKey, len(s.secrets))
+	}
+	if s.rootKeys[n] == (embed.RootKey{}) {
+		s.rootKeys[n] = s.Of(n).RootKey(s.tree)
+	}
+	return s.rootKeys[n]
 }
 
 // rank is n's opinion of the friend at this place in its list.

@@ -18,6 +18,7 @@ const None graph.Node = -1
 const (
 	unreached = -1
 	leafSpy   = -2
+	absent    = -3
 )
 
 // Tree is a breadth-first forest. Its members are the nodes that offer a place
@@ -30,6 +31,8 @@ type Tree struct {
 	parent  []graph.Node // None until found
 	members []graph.Node
 	leaves  []graph.Node
+	away    int
+	pose    *pose // nil without a lure
 }
 
 // NewTree returns a forest with no members yet. leaves are the leaf spies.
@@ -48,14 +51,24 @@ func (t *Tree) Reset(leaves []graph.Node) {
 	for _, n := range leaves {
 		t.depth[n] = leafSpy
 	}
-	t.members, t.leaves = t.members[:0], leaves
+	t.members, t.leaves, t.away, t.pose = t.members[:0], leaves, 0, nil
+}
+
+// Remove takes nodes other than spies out of an empty forest.
+func (t *Tree) Remove(away []graph.Node) {
+	for _, n := range away {
+		t.depth[n] = absent
+	}
+	t.away += len(away)
 }
 
 // Grow adds the tree under root and returns its members, shallowest first.
-func (t *Tree) Grow(root graph.Node) []graph.Node {
+func (t *Tree) Grow(root graph.Node) []graph.Node { return t.spread(root, 0) }
+
+func (t *Tree) spread(top graph.Node, depth int32) []graph.Node {
 	first := len(t.members)
 	members, depths := t.members, t.depth
-	members, depths[root] = append(members, root), 0
+	members, depths[top] = append(members, top), depth
 	for next := first; next < len(members); next++ {
 		below := depths[members[next]] + 1
 		for _, friend := range t.graph.Friends(members[next]) {
@@ -69,22 +82,30 @@ func (t *Tree) Grow(root graph.Node) []graph.Node {
 	return members[first:]
 }
 
-// Elect grows the whole forest as an election would, and returns the members of
+// Elect grows the rest of the forest as an election would, and returns the members of
 // each tree, best root first. Every part that faults or leaf spies cut off has
 // its own root.
 func (t *Tree) Elect(candidates []graph.Node, priority func(graph.Node) uint8) [][]graph.Node {
 	roots := make([]embed.Root, t.graph.Nodes())
 	for _, n := range candidates {
-		roots[n] = embed.Root{Priority: priority(n), Key: t.secrets.Of(n).RootKey(t.secrets.tree)}
+		roots[n] = embed.Root{Priority: priority(n), Key: t.secrets.RootKey(n)}
 	}
 	var trees [][]graph.Node
 	for _, n := range slices.SortedFunc(slices.Values(candidates), func(a, b graph.Node) int { return roots[a].Compare(roots[b]) }) {
 		// A leaf spy leads only if no friend offers it a better root.
-		if t.depth[n] == unreached || t.depth[n] == leafSpy && !slices.ContainsFunc(t.graph.Friends(n), t.IsMember) {
+		hangs := func(friend graph.Node) bool { return t.Hangs(n, friend) }
+		if t.depth[n] == unreached || t.depth[n] == leafSpy && !slices.ContainsFunc(t.graph.Friends(n), hangs) {
 			trees = append(trees, t.Grow(n))
 		}
 	}
 	return trees
+}
+
+// Winner returns the one of these nodes with the best root key.
+func (t *Tree) Winner(candidates []graph.Node) graph.Node {
+	return slices.MinFunc(candidates, func(a, b graph.Node) int {
+		return embed.Root{Key: t.secrets.RootKey(a)}.Compare(embed.Root{Key: t.secrets.RootKey(b)})
+	})
 }
 
 // CheckDepth refuses the last tree grown if the protocol could not build it.
@@ -108,27 +129,30 @@ func (t *Tree) Depth(n graph.Node) int { return int(t.depth[n]) }
 // Parent returns the best-ranked of a member's shallowest friends, or None for
 // a root and for a node that is no member.
 func (t *Tree) Parent(n graph.Node) graph.Node {
-	if t.parent[n] != None || t.depth[n] <= 0 {
-		return t.parent[n]
+	if t.parent[n] == None && t.depth[n] > 0 {
+		t.parent[n] = t.bestParent(n)
 	}
+	return t.parent[n]
+}
+
+func (t *Tree) bestParent(n graph.Node) graph.Node {
 	friends, above, best := t.graph.Friends(n), t.depth[n]-1, -1
 	for place, friend := range friends {
 		if t.depth[friend] == above && (best < 0 || t.secrets.rank(n, place) < t.secrets.rank(n, best)) {
 			best = place
 		}
 	}
-	t.parent[n] = friends[best]
-	return t.parent[n]
+	return friends[best]
 }
 
-// IsChild reports whether a member's friend hangs from it.
+// IsChild reports whether a member's friend hangs from it, other than by a lure.
 func (t *Tree) IsChild(friend, member graph.Node) bool {
-	return t.depth[friend] == leafSpy || t.depth[friend] == t.depth[member]+1 && t.Parent(friend) == member
+	return !t.posing(friend, member) && (t.depth[friend] == leafSpy || t.depth[friend] == t.depth[member]+1 && t.Parent(friend) == member)
 }
 
 // Stranded counts the nodes that hold no place in the forest.
 func (t *Tree) Stranded() int {
-	stranded := t.graph.Nodes() - len(t.members)
+	stranded := t.graph.Nodes() - len(t.members) - t.away
 	for _, n := range t.leaves {
 		if t.IsLeaf(n) && slices.ContainsFunc(t.graph.Friends(n), t.IsMember) {
 			stranded--

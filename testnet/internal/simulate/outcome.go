@@ -1,6 +1,7 @@
 package simulate
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/hedgerow-net/hedgerow/embed"
@@ -15,6 +16,7 @@ type Outcome struct {
 	holders  map[embed.Coordinate]graph.Node
 	leaves   []graph.Node
 	stranded int
+	victim   *embed.Coordinate
 }
 
 func (s *simulation) outcome() *Outcome {
@@ -25,11 +27,12 @@ func (s *simulation) outcome() *Outcome {
 		decoys:  make([][]embed.Coordinate, nodes),
 		holders: make(map[embed.Coordinate]graph.Node, nodes),
 	}
-	top, _ := s.machines[s.Root].Position()
+	top, _ := s.machines[*cmp.Or(s.Shown, &s.Root)].Position()
+	o.stranded = -len(s.Away)
 	for n := range graph.Node(nodes) {
 		for _, friend := range s.Graph.Friends(n) {
 			told, ok := s.machines[n].Told(embed.FriendID(friend))
-			if ok && told.Root == top.Root && !slices.Contains(o.places[n], told.Coordinate) {
+			if ok && !s.isBluff(n, friend) && told.Root == top.Root && !slices.Contains(o.places[n], told.Coordinate) {
 				o.places[n] = append(o.places[n], told.Coordinate)
 				o.holders[told.Coordinate] = n
 			}
@@ -43,7 +46,31 @@ func (s *simulation) outcome() *Outcome {
 			o.holders[c] = model.Decoy
 		}
 	}
+	if l := s.Lure; l != nil && s.taken() && len(o.places[l.Victim]) > 0 {
+		o.victim = &o.places[l.Victim][0]
+	}
 	return o
+}
+
+func (s *simulation) taken() bool {
+	parent, has := s.machines[s.Lure.Victim].Parent()
+	return has && graph.Node(parent) == s.Lure.Spy
+}
+
+// isBluff reports whether what n tells a friend is a lure that gives n no place:
+// one that was not taken, or the place of the trusted root.
+func (s *simulation) isBluff(n, friend graph.Node) bool {
+	if s.Lure == nil || *s.Lure != (model.Lure{Spy: n, Victim: friend}) || s.Trusted && n == s.Root {
+		return false
+	}
+	told, _ := s.machines[n].Told(embed.FriendID(friend))
+	top, _ := s.machines[s.Root].Position()
+	return !s.taken() || s.Trusted && told == top
+}
+
+// Posed returns the coordinate of a lure's victim, if it took the offer.
+func (o *Outcome) Posed() (embed.Coordinate, bool) {
+	return *cmp.Or(o.victim, &embed.Coordinate{}), o.victim != nil
 }
 
 // Places returns the coordinates that a node announces under the pinned root.

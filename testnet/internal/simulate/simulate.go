@@ -9,8 +9,10 @@ import (
 	"time"
 
 	"github.com/hedgerow-net/hedgerow/embed"
+	"github.com/hedgerow-net/hedgerow/spy/lure"
 	"github.com/hedgerow-net/hedgerow/testnet/graph"
 	"github.com/hedgerow-net/hedgerow/testnet/internal/draw"
+	"github.com/hedgerow-net/hedgerow/testnet/internal/model"
 )
 
 const (
@@ -35,6 +37,14 @@ type Config struct {
 	Root graph.Node
 	// Leaves are the leaf spies, in ascending order.
 	Leaves []graph.Node
+	// Away are nodes without links, in ascending order.
+	Away []graph.Node
+	// Trusted has all nodes trust Root.
+	Trusted bool
+	// Lure is offered once the tree has settled.
+	Lure *model.Lure
+	// Shown is a member of the tree that the outcome is to describe, if not Root's.
+	Shown *graph.Node
 }
 
 type delivery struct {
@@ -51,37 +61,89 @@ type simulation struct {
 	inFlight [maxDelay + 1][]delivery // by arrival step, round robin
 	sent     int
 	arrived  int
+	heard    map[[2]graph.Node]embed.Message // by each leaf from each friend, if there is a lure
 }
 
 // Settle brings up all links at once and runs until the machines have nothing
 // more to say.
 func Settle(ctx context.Context, config Config) (*Outcome, error) {
 	s := start(config)
-	for s.advance() {
-		if err := ctx.Err(); err != nil {
-			return nil, err
-		}
-		if s.now() > giveUp {
-			return nil, errors.New("the simulated tree did not settle in an hour of virtual time; please report the graph and the seed")
-		}
+	err := s.run(ctx)
+	if err == nil && s.Lure != nil {
+		s.lure()
+		err = s.run(ctx)
+	}
+	if err != nil {
+		return nil, err
 	}
 	return s.outcome(), nil
+}
+
+func (s *simulation) run(ctx context.Context) error {
+	for s.advance() {
+		if err := ctx.Err(); err != nil {
+			return err
+		}
+		if s.now() > giveUp {
+			return errors.New("the simulated tree did not settle in an hour of virtual time; please report the graph and the seed")
+		}
+	}
+	return nil
+}
+
+// lure makes the spy's offer. Places only get better by it, so nobody asks for a new number.
+func (s *simulation) lure() {
+	if s.Trusted && s.Lure.Spy == s.Root {
+		return
+	}
+	var best, offer embed.Message
+	top, _ := s.machines[s.Root].Position()
+	for _, heard := range s.heard {
+		if place, _, _ := heard.Offer(); s.Trusted && place.Root == top.Root && lure.Better(&heard, &best) {
+			best = heard
+		}
+	}
+	victim := embed.FriendID(s.Lure.Victim)
+	if _, _, borrowed := best.Offer(); borrowed {
+		offer = lure.Borrow(&best, s.Scheme)
+	} else {
+		puppet := lure.NewPuppet(s.Tree, s.Scheme, 0)
+		puppet.LinkUp(victim, "")
+		puppet.Flush(func(_ embed.FriendID, m embed.Message) { offer = m.Moved(embed.Coordinate{}) })
+	}
+	s.machines[s.Lure.Spy].Override(victim, &offer)
+	s.touched[s.Lure.Spy] = true
+}
+
+func (s *simulation) isAway(n graph.Node) bool {
+	_, away := slices.BinarySearch(s.Away, n)
+	return away
 }
 
 func start(config Config) *simulation {
 	g := config.Graph
 	s := &simulation{Config: config, machines: make([]*embed.Machine, g.Nodes()), wake: make([]time.Duration, g.Nodes()), touched: make([]bool, g.Nodes())}
+	var trusted embed.TrustList
+	if s.Trusted {
+		trusted = embed.NewTrustList(embed.Secret(draw.Key(s.Seed, g.Name(s.Root))).TrustedRoot())
+	}
+	if s.Lure != nil {
+		s.heard = map[[2]graph.Node]embed.Message{}
+	}
 	for n := range graph.Node(g.Nodes()) {
 		secret := embed.Secret(draw.Key(s.Seed, g.Name(n)))
 		_, isLeaf := slices.BinarySearch(s.Leaves, n)
-		machine := embed.Config{Tree: s.Tree, Secret: secret, Scheme: s.Scheme, Leaf: isLeaf, Decoys: s.Decoys, Unproved: true, Signer: trustingSigner(secret)}
-		if n == s.Root {
+		machine := embed.Config{Tree: s.Tree, Secret: secret, Scheme: s.Scheme, Leaf: isLeaf, Decoys: s.Decoys, Trusted: trusted, Unproved: n != s.Root || !s.Trusted, Signer: trustingSigner(secret)}
+		// Where the root is out of reach, the one whose real key is the best stands in.
+		if n == s.Root || s.Shown != nil && n == *s.Shown {
 			// Random elements follow from the root's key, so that one is real.
 			machine.Priority, machine.Signer = 1, trustingSigner(secret.RootKey(s.Tree))
 		}
 		s.machines[n] = embed.New(machine)
 		for _, friend := range g.Friends(n) {
-			s.machines[n].LinkUp(embed.FriendID(friend), g.Name(friend))
+			if !s.isAway(n) && !s.isAway(friend) {
+				s.machines[n].LinkUp(embed.FriendID(friend), g.Name(friend))
+			}
 		}
 	}
 	return s
@@ -97,6 +159,11 @@ func (s *simulation) advance() bool {
 		s.machines[d.to].Tick(now)
 		s.machines[d.to].Step(embed.FriendID(d.from), d.message)
 		s.touched[d.to] = true
+		if s.heard != nil && !d.message.IsRequest() {
+			if _, isLeaf := slices.BinarySearch(s.Leaves, d.to); isLeaf {
+				s.heard[[2]graph.Node{d.to, d.from}] = d.message
+			}
+		}
 	}
 	s.arrived += len(*due)
 	*due = (*due)[:0]
