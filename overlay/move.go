@@ -55,8 +55,9 @@ func (l *Link) followMove() error {
 	select {
 	case next, ok := <-l.moved:
 		if ok {
-			// The old stream closes itself by its silence, once our own last frames have had time.
-			l.setTimeout(l.in, max(stallTimeout, l.timeout))
+			// Our own last frames need time to cross the old stream.
+			old := l.in
+			time.AfterFunc(max(stallTimeout, l.timeout), func() { old.Close() })
 			l.in = next
 		}
 		return nil

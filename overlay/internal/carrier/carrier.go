@@ -3,7 +3,7 @@
 //
 // [Network] owns its sockets. Each connection passes the gate, and then joins a
 // libp2p swarm, on which the link is one stream and a relay's circuits are
-// others. A connection stays bare, with the link directly on Noise, if either
+// others. A connection stays bare, with no multiplexer, if either
 // end is of version 1 or runs on a caller's Transport. [Borrowed] uses a
 // caller's libp2p host instead.
 package carrier

@@ -26,38 +26,39 @@ var (
 	errWrongRelay = errors.New("a friend came through a relay that was not named for it")
 )
 
-// circuits is the client side of circuit relay v2.
-type circuits struct{ client *client.Client }
-
-// circuitConn is a byte stream through a relay.
-type circuitConn struct {
-	manet.Conn
-	client *client.Client
-}
-
 func relayOf(conn net.Conn) peer.ID {
-	text, _ := conn.(circuitConn).RemoteMultiaddr().ValueForProtocol(multiaddr.P_P2P) // a circuit's address names its relay
+	text, _ := conn.(manet.Conn).RemoteMultiaddr().ValueForProtocol(multiaddr.P_P2P) // a circuit's address names its relay
 	id, _ := peer.Decode(text)
 	return id
 }
 
-func (n *Network) startCircuits() (*circuits, error) {
-	c, err := client.New(n.host, noUpgrade{})
-	if err != nil {
-		return nil, err
+// isRelay reports whether some friend is reached via this one. No other may bring a circuit.
+func (n *Network) isRelay(id peer.ID) bool {
+	for _, f := range *n.friends.Load() {
+		if f.Via == id {
+			return true
+		}
 	}
-	c.Start()
+	return false
+}
+
+// startCircuits starts the client of relay v2, needed or not. One that started
+// on demand would show every friend that this node has another behind a relay.
+func (n *Network) startCircuits() (err error) {
+	if n.circuits, err = client.New(n.host, noUpgrade{}); err != nil {
+		return err
+	}
+	n.circuits.Start()
 	n.spawn(func() {
 		for {
-			conn, err := c.Listener().Accept()
+			conn, err := n.circuits.Listener().Accept()
 			if err != nil {
 				return
 			}
-			circuit := circuitConn{conn, c}
-			n.receive(circuit, n.pathThrough(relayOf(circuit)))
+			n.receive(conn, n.pathThrough(relayOf(conn)))
 		}
 	})
-	return &circuits{c}, n.own(c.Close)
+	return n.own(n.circuits.Close)
 }
 
 func (n *Network) pathThrough(relay peer.ID) Path {
@@ -74,14 +75,10 @@ func (n *Network) dialRelayed(ctx context.Context, friend, relay peer.ID) error 
 	if toRelay == nil {
 		return errNoRelay
 	}
-	circuits, err := n.circuits()
-	if err != nil {
-		return err
-	}
 	if err := n.nameAt(ctx, toRelay, friend); err != nil {
 		return err
 	}
-	conn, err := circuits.dial(ctx, friend, relay)
+	conn, err := n.dialCircuit(ctx, friend, relay)
 	if err != nil {
 		return err
 	}
@@ -95,7 +92,7 @@ func (n *Network) nameAt(ctx context.Context, toRelay network.Conn, friend peer.
 	}
 	defer s.Close()
 	if c := connectionOf(toRelay); !c.reserved.Load() {
-		if _, err := client.Reserve(network.WithNoDial(ctx, "linked"), n.host, peer.AddrInfo{ID: c.RemotePeer()}); err != nil {
+		if _, err := client.Reserve(ctx, n.host, peer.AddrInfo{ID: c.RemotePeer()}); err != nil {
 			return fmt.Errorf("the relay made no reservation: %w", err)
 		}
 		c.reserved.Store(true)
@@ -108,17 +105,17 @@ func (n *Network) nameAt(ctx context.Context, toRelay network.Conn, friend peer.
 }
 
 func (n *Network) openAtRelay(ctx context.Context, toRelay network.Conn, id protocol.ID) (network.Stream, error) {
-	s, err := n.open(ctx, toRelay, id)
+	s, err := n.host.open(ctx, toRelay, id)
 	if errors.Is(err, multistream.ErrNotSupported[protocol.ID]{}) {
 		return nil, errRelayOff
 	}
 	return s, err
 }
 
-func (c *circuits) dial(ctx context.Context, friend, relay peer.ID) (net.Conn, error) {
-	_, err := c.client.Dial(network.WithNoDial(ctx, "linked"), multiaddr.StringCast("/p2p/"+relay.String()+"/p2p-circuit"), friend)
+func (n *Network) dialCircuit(ctx context.Context, friend, relay peer.ID) (net.Conn, error) {
+	_, err := n.circuits.Dial(ctx, multiaddr.StringCast("/p2p/"+relay.String()+"/p2p-circuit"), friend)
 	if opened, ok := errors.AsType[openCircuit](err); ok {
-		return circuitConn{opened.Conn, c.client}, nil
+		return opened.Conn, nil
 	}
 	// The client has no type for a refusal.
 	for _, status := range []circuitpb.Status{circuitpb.Status_PERMISSION_DENIED, circuitpb.Status_NO_RESERVATION} {

@@ -20,9 +20,7 @@ type connection struct {
 	transport.CapableConn
 	began time.Time
 	path  Path
-	// QUIC has neither of these.
-	wire    *gate.Wire
-	backlog *backlog
+	wire  *gate.Wire // nil on QUIC
 
 	joined    chan network.Conn
 	inSwarm   network.Conn // for the caller of join
@@ -47,13 +45,13 @@ func connectionOf(conn network.Conn) (c *connection) {
 }
 
 // open begins a stream on this very connection, with the handshake's deadline.
-func (n *Network) open(ctx context.Context, conn network.Conn, id protocol.ID) (network.Stream, error) {
+func (h *swarmHost) open(ctx context.Context, conn network.Conn, id protocol.ID) (network.Stream, error) {
 	s, err := conn.NewStream(ctx)
 	if err != nil {
 		return nil, err
 	}
 	defer context.AfterFunc(ctx, func() { _ = s.Reset() })()
-	_ = s.SetDeadline(time.Now().Add(n.config.Timeouts.Handshake)) // fails only if closed
+	_ = s.SetDeadline(time.Now().Add(h.handshake)) // fails only if closed
 	if err := multistream.SelectProtoOrFail(id, s); err != nil {
 		_ = s.Reset()
 		return nil, err
@@ -66,7 +64,7 @@ func (n *Network) openLink(ctx context.Context, c *connection) error {
 	if err := n.host.join(c); err != nil {
 		return err
 	}
-	s, err := n.open(ctx, c.inSwarm, LinkProtocol)
+	s, err := n.host.open(ctx, c.inSwarm, LinkProtocol)
 	if err != nil {
 		c.unclaimed.Stop()
 		c.Close()
@@ -87,12 +85,13 @@ func (n *Network) link(s network.Stream, c *connection) error {
 		return net.ErrClosed
 	}
 	// Closing can block, and a link's end must not. After Close there is nothing left to close.
-	var conn net.Conn = streamConn{s, func() { n.spawn(func() { s.Conn().Close() }) }}
-	if c.backlog != nil {
-		conn = paced{conn, c.backlog}
+	conn := streamConn{s, func() { n.spawn(func() { s.Conn().Close() }) }}
+	stream := &Stream{conn, c.RemotePeer(), true, c.began, c.path, c.wire}
+	if c.wire == nil {
+		stream = foreignStream(conn, c.RemotePeer(), c.began, c.path)
 	}
 	c.linked.Store(true)
-	err := n.offer(hostStream(conn, c.RemotePeer(), c.wire, c.began, c.path))
+	err := n.offer(stream)
 	c.linked.Store(err == nil)
 	return err
 }

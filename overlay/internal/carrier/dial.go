@@ -8,7 +8,6 @@ import (
 
 	"github.com/libp2p/go-libp2p/core/network"
 	"github.com/libp2p/go-libp2p/core/peer"
-	"github.com/libp2p/go-libp2p/p2p/muxer/yamux"
 	"github.com/multiformats/go-multiaddr"
 
 	"github.com/hedgerow-net/hedgerow/overlay/internal/gate"
@@ -69,7 +68,7 @@ func (n *Network) linkOver(ctx context.Context, socket net.Conn, friend peer.ID,
 	if err != nil {
 		return err
 	}
-	if !slices.Contains(session.Agreed, yamux.ID) {
+	if !slices.Contains(session.Agreed, lanesID) {
 		return n.offer(bareStream(session, began, path))
 	}
 	c, err := n.multiplex(session, socket, network.DirOutbound, began, path)

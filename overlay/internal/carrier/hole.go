@@ -94,10 +94,8 @@ func (n *Network) openHole(ctx context.Context, relay peer.ID, e endpoint) (h ho
 	}
 	configured, _ := netip.ParseAddr(e.host)
 	h.loopback = configured.IsLoopback()
-	if h.outside, err = n.askAddress(ctx, h.toRelay.inSwarm); err == nil {
-		if _, ok := h.usable(h.outside); !ok {
-			err = errPrivate
-		}
+	if h.outside, err = n.askAddress(ctx, h.toRelay.inSwarm); err == nil && !h.usable(h.outside) {
+		err = errPrivate
 	}
 	if err != nil {
 		h.toRelay.Close()
@@ -123,35 +121,61 @@ func (n *Network) askAddress(ctx context.Context, toRelay network.Conn) (multiad
 	if err != nil {
 		return nil, err
 	}
-	defer s.Close()
-	answer, err := io.ReadAll(io.LimitReader(s, maxPunchMessage))
-	if err != nil {
-		return nil, err
-	}
-	return multiaddr.NewMultiaddrBytes(answer)
+	defer context.AfterFunc(ctx, func() { _ = s.Reset() })()
+	return readAddress(s) // the stream stays open, since the connection may end with it
 }
 
-// usable keeps LAN addresses out of a punch. This node's own are not the
-// friend's business, and the friend's word must not make it dial into its LAN.
-func (h hole) usable(address multiaddr.Multiaddr) (endpoint, bool) {
-	e, err := parse(address)
-	if err != nil || e.named || e.transport == WebSocket {
-		return e, false
+func readAddress(from io.Reader) (multiaddr.Multiaddr, error) {
+	size := make([]byte, 1)
+	if _, err := io.ReadFull(from, size); err != nil {
+		return nil, err
 	}
-	ip, _ := netip.ParseAddr(e.host)
-	ip = ip.Unmap()
-	return e, ip.IsGlobalUnicast() && !ip.IsPrivate() && !carrierGrade.Contains(ip) || h.loopback && ip.IsLoopback()
+	if size[0] == 0 {
+		return nil, errPrivate
+	}
+	address := make([]byte, size[0])
+	if _, err := io.ReadFull(from, address); err != nil {
+		return nil, err
+	}
+	return multiaddr.NewMultiaddrBytes(address)
+}
+
+// ipOf returns the IP address of a plain TCP or QUIC address.
+func ipOf(address multiaddr.Multiaddr) (netip.Addr, bool) {
+	e, _ := parse(address)
+	ip, err := netip.ParseAddr(e.host)
+	return ip.Unmap(), err == nil && !e.named && e.transport != WebSocket
 }
 
 // carrierGrade is a provider's or a VPN's private range (RFC 6598).
 var carrierGrade = netip.MustParsePrefix("100.64.0.0/10")
 
+func isPublic(ip netip.Addr) bool {
+	return ip.IsGlobalUnicast() && !ip.IsPrivate() && !carrierGrade.Contains(ip)
+}
+
+// usable keeps private addresses out of a punch. This node's own are not the
+// friend's business, and the friend's word must not make it dial into its LAN.
+func (h hole) usable(address multiaddr.Multiaddr) bool {
+	ip, ok := ipOf(address)
+	return ok && (isPublic(ip) || h.loopback && ip.IsLoopback())
+}
+
 // match picks the one of the friend's addresses that is dialed from this hole.
-func (h hole) match(theirs [][]byte) (endpoint, bool) {
+// A LAN's addresses can be public too, as most are in IPv6, so it is given the machine's own networks.
+func (h hole) match(theirs [][]byte, networks []net.Addr) (endpoint, bool) {
 	for _, encoded := range theirs {
-		if address, err := multiaddr.NewMultiaddrBytes(encoded); err == nil && sameKind(address, h.outside) {
-			return h.usable(address)
+		address, err := multiaddr.NewMultiaddrBytes(encoded)
+		if err != nil || !sameKind(address, h.outside) {
+			continue
 		}
+		ip, _ := ipOf(address)
+		onLAN := slices.ContainsFunc(networks, func(own net.Addr) bool {
+			lan, ok := own.(*net.IPNet)
+			return ok && !ip.IsLoopback() && lan.Contains(ip.AsSlice())
+		})
+		e, _ := parse(address)
+		return e, h.usable(address) && !onLAN
 	}
 	return endpoint{}, false
 }

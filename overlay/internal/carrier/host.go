@@ -16,6 +16,7 @@ import (
 	"github.com/libp2p/go-libp2p/p2p/host/eventbus"
 	"github.com/libp2p/go-libp2p/p2p/host/peerstore/pstoremem"
 	"github.com/libp2p/go-libp2p/p2p/net/swarm"
+	circuitproto "github.com/libp2p/go-libp2p/p2p/protocol/circuitv2/proto"
 	"github.com/multiformats/go-multiaddr"
 
 	"github.com/hedgerow-net/hedgerow/overlay/internal/gate"
@@ -48,9 +49,13 @@ func (n *Network) startHost() error {
 	}
 	h.Host = blankhost.NewBlankHost(s, blankhost.WithEventBus(bus))
 	s.Notify(&network.NotifyBundle{ConnectedF: func(_ network.Network, conn network.Conn) { connectionOf(conn).joined <- conn }})
-	n.host, n.quic, n.circuits = h, sync.OnceValues(n.startQUIC), sync.OnceValues(n.startCircuits)
+	s.SetStreamHandler(n.serveStream)
+	n.host, n.quic = h, sync.OnceValues(n.startQUIC)
 	n.handle(LinkProtocol, n.acceptLink)
 	n.handle(punchProtocol, n.answerPunch)
+	if err := n.startCircuits(); err != nil {
+		return err
+	}
 	if n.config.RelayRate > 0 {
 		if err := n.startRelay(); err != nil {
 			return err
@@ -59,21 +64,50 @@ func (n *Network) startHost() error {
 	return s.Listen(intakeAddress)
 }
 
-// handle serves a protocol to friends, each stream within the handshake's timeout.
+// serveStream stands before every protocol, libp2p's too. It gives a stream the handshake's timeout.
+func (n *Network) serveStream(s network.Stream) {
+	_ = s.SetDeadline(time.Now().Add(n.host.handshake)) // fails only if closed
+	id, handler, err := n.host.Mux().Negotiate(s)
+	if from := s.Conn().RemotePeer(); err != nil || !n.gate.Admits(from) || id == circuitproto.ProtoIDv2Stop && !n.isRelay(from) {
+		_ = s.Reset()
+		return
+	}
+	if id == circuitproto.ProtoIDv2Hop || id == circuitproto.ProtoIDv2Stop {
+		_ = s.SetDeadline(time.Time{}) // these keep their own, and become circuits
+	}
+	_ = handler(id, s) // it never fails
+}
+
+// handle serves a protocol of our own.
 func (n *Network) handle(id protocol.ID, handler func(network.Stream, *connection)) {
 	n.host.SetStreamHandler(id, func(s network.Stream) {
-		if !n.gate.Admits(s.Conn().RemotePeer()) || !n.enter() {
+		if !n.enter() {
 			_ = s.Reset()
 			return
 		}
 		defer n.running.Done()
-		_ = s.SetDeadline(time.Now().Add(n.config.Timeouts.Handshake)) // fails only if closed
 		handler(s, connectionOf(s.Conn()))
 	})
 }
 
+// NewStream keeps libp2p's relay and its client to the connection of a direct
+// link. The swarm might pick one that is about to close, such as a hole's.
+func (h *swarmHost) NewStream(ctx context.Context, friend peer.ID, ids ...protocol.ID) (network.Stream, error) {
+	conn := h.find(friend, false)
+	if conn == nil {
+		return nil, network.ErrNoConn
+	}
+	return h.open(ctx, conn, ids[0])
+}
+
+var errCrowded = errors.New("the friend has too many connections at once")
+
 // join hands a connection to the swarm, or closes it. It is closed soon unless a link takes it.
 func (h *swarmHost) join(c *connection) error {
+	if len(h.Network().ConnsToPeer(c.RemotePeer())) >= maxConnections {
+		c.Close()
+		return errCrowded
+	}
 	c.joined = make(chan network.Conn, 1)
 	c.unclaimed = time.AfterFunc(h.handshake, func() { c.Close() })
 	select {

@@ -11,7 +11,6 @@ import (
 
 	"github.com/libp2p/go-libp2p/core/network"
 	"github.com/libp2p/go-libp2p/core/peer"
-	"github.com/libp2p/go-libp2p/p2p/muxer/yamux"
 	"github.com/multiformats/go-multiaddr"
 
 	"github.com/hedgerow-net/hedgerow/internal/redact"
@@ -126,9 +125,9 @@ func (n *Network) admit(socket net.Conn, path Path, passed func(peer.ID)) (err e
 	switch {
 	case err != nil:
 		return err
-	case path.Relayed && relayOf(socket) != n.friend(session.RemotePeer()).Via:
+	case path.Relayed && relayOf(socket) != n.friend(session.Friend).Via:
 		return errWrongRelay
-	case !slices.Contains(session.Agreed, yamux.ID):
+	case !slices.Contains(session.Agreed, lanesID):
 		return n.config.Arrive(bareStream(session, began, path))
 	}
 	c, err := n.multiplex(session, socket, network.DirInbound, began, path)

@@ -12,7 +12,7 @@ import (
 	"sync/atomic"
 
 	"github.com/libp2p/go-libp2p/core/peer"
-	"github.com/libp2p/go-libp2p/p2p/muxer/yamux"
+	"github.com/libp2p/go-libp2p/p2p/protocol/circuitv2/client"
 	"github.com/multiformats/go-multiaddr"
 
 	"github.com/hedgerow-net/hedgerow/internal/redact"
@@ -34,8 +34,7 @@ type Config struct {
 	MapPorts  bool
 }
 
-// Network is a carrier with sockets of its own. It starts QUIC and the client
-// of relays only when they are first needed.
+// Network is a carrier with sockets of its own. It starts QUIC only when that is first needed.
 type Network struct {
 	config    Config
 	gate      *gate.Gate
@@ -49,7 +48,7 @@ type Network struct {
 	// All but a Network on a Transport have these.
 	host     *swarmHost
 	quic     func() (*quicTransport, error)
-	circuits func() (*circuits, error)
+	circuits *client.Client
 	relay    *relay
 
 	ctx     context.Context
@@ -81,7 +80,7 @@ func New(config Config) (_ *Network, err error) {
 
 func (n *Network) start() error {
 	if n.config.Transport == nil {
-		n.offers = append(n.offers, yamux.ID)
+		n.offers = append(n.offers, lanesID)
 		if err := n.startHost(); err != nil {
 			return err
 		}

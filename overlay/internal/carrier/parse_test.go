@@ -72,20 +72,31 @@ func FuzzProxy(f *testing.F) {
 func FuzzPunch(f *testing.F) {
 	for _, text := range []string{
 		"/ip4/198.51.100.2/tcp/1", "/ip4/10.0.0.1/tcp/1", "/ip4/127.0.0.1/tcp/1", "/ip4/169.254.1.1/tcp/1", "/ip4/0.0.0.0/tcp/1",
-		"/ip6/::ffff:192.168.0.1/tcp/1", "/ip6/fd00::1/tcp/1", "/dns/localhost/tcp/1",
+		"/ip6/::ffff:192.168.0.1/tcp/1", "/ip6/fd00::1/tcp/1", "/dns/localhost/tcp/1", "/ip6/2001:db8::99/tcp/22",
 	} {
 		var message bytes.Buffer
 		_ = newPunchTalk(&message).say(punchpb.HolePunch_CONNECT, []multiaddr.Multiaddr{multiaddr.StringCast(text)})
 		f.Add(message.Bytes())
 	}
+	_, lan, _ := net.ParseCIDR("2001:db8::1/64")
 	f.Fuzz(func(t *testing.T, data []byte) {
 		theirs, _ := newPunchTalk(bytes.NewBuffer(data)).hear(punchpb.HolePunch_CONNECT)
 		for _, own := range []string{"/ip4/198.51.100.3/tcp/1", "/ip6/2001:db8::1/tcp/1"} {
-			if target, ok := (hole{outside: multiaddr.StringCast(own)}).match(theirs); ok {
-				if ip := netip.MustParseAddr(target.host).Unmap(); ip.IsPrivate() || ip.IsLoopback() || ip.IsLinkLocalUnicast() || ip.IsUnspecified() {
+			if target, ok := (hole{outside: multiaddr.StringCast(own)}).match(theirs, []net.Addr{lan}); ok {
+				if ip := netip.MustParseAddr(target.host).Unmap(); ip.IsPrivate() || ip.IsLoopback() || ip.IsLinkLocalUnicast() || ip.IsUnspecified() || lan.Contains(ip.AsSlice()) {
 					t.Errorf("%s would be dialed", ip)
 				}
 			}
+		}
+	})
+}
+
+func FuzzObservedAddress(f *testing.F) {
+	f.Add(observed(multiaddr.StringCast("/ip4/198.51.100.2/tcp/1")))
+	f.Add([]byte{0})
+	f.Fuzz(func(t *testing.T, data []byte) {
+		if address, err := readAddress(bytes.NewReader(data)); err == nil && !bytes.HasPrefix(data[1:], address.Bytes()) {
+			t.Errorf("made up %s", address)
 		}
 	})
 }

@@ -26,7 +26,7 @@ const (
 
 var (
 	errProxyPunch  = errors.New("punching is off while a proxy is set")
-	errNoCommon    = errors.New("the friend offered no address to punch at; its status says why")
+	errNoCommon    = errors.New("the friend offered no address to punch at, or one on this LAN; its status may say why")
 	errNoHole      = errors.New("no packet got through; a NAT may give each connection a random port")
 	errUnasked     = errors.New("the link is not relayed")
 	errPunchOrder  = errors.New("the friend broke the punch's protocol")
@@ -40,7 +40,7 @@ func (n *Network) beginPunch(ctx context.Context, friend peer.ID) error {
 		return errUnasked
 	}
 	return n.punch(connectionOf(conn), true, func(own []multiaddr.Multiaddr) ([][]byte, error) {
-		s, err := n.open(ctx, conn, punchProtocol)
+		s, err := n.host.open(ctx, conn, punchProtocol)
 		if err != nil {
 			return nil, err
 		}
@@ -69,6 +69,7 @@ func (n *Network) answerPunch(s network.Stream, c *connection) {
 	}
 	talk := newPunchTalk(s)
 	_ = n.punch(c, false, func(own []multiaddr.Multiaddr) ([][]byte, error) { // Punched is told
+		defer s.Close() // now, lest its end tell the friend whether the address that it gave answers
 		theirs, err := talk.hear(punchpb.HolePunch_CONNECT)
 		if err == nil {
 			err = talk.say(punchpb.HolePunch_CONNECT, own)
@@ -111,9 +112,10 @@ func (n *Network) punch(relayed *connection, initiator bool, trade func([]multia
 	ctx, cancel := context.WithTimeout(n.ctx, punchTimeout)
 	defer cancel()
 	var dialing sync.WaitGroup
+	networks, _ := net.InterfaceAddrs() // without them, private ranges are still refused
 	err = errNoCommon
 	for _, h := range holes {
-		if target, ok := h.match(theirs); ok {
+		if target, ok := h.match(theirs, networks); ok {
 			err = errNoHole
 			dialing.Go(func() { n.dialThrough(ctx, h, friend, target, initiator) })
 		}

@@ -67,13 +67,16 @@ func (n *Network) listenQUIC(address multiaddr.Multiaddr) (multiaddr.Multiaddr, 
 				n.config.Refused(gate.ErrStranger)
 				continue
 			}
-			_ = n.host.join(quicConnection(conn, time.Now())) // fails only at the end
+			_ = n.host.join(q.connection(conn, time.Now())) // the friend reports a failure
 		}
 	})
 	return listener.Multiaddr(), n.own(listener.Close)
 }
 
-func quicConnection(conn transport.CapableConn, began time.Time) *connection {
+func (q *quicTransport) connection(conn transport.CapableConn, began time.Time) *connection {
+	if address, _, err := quicreuse.FromQuicMultiaddr(conn.RemoteMultiaddr()); err == nil {
+		q.gate.Connected(address.AddrPort(), conn.RemotePeer())
+	}
 	return &connection{CapableConn: conn, began: began, path: Path{Transport: QUIC}}
 }
 
@@ -135,5 +138,5 @@ func (q *quicTransport) dial(ctx context.Context, friend peer.ID, address netip.
 	if err != nil {
 		return nil, err
 	}
-	return quicConnection(conn, began), nil
+	return q.connection(conn, began), nil
 }

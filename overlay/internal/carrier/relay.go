@@ -21,7 +21,7 @@ const (
 	// On viaProtocol a friend names another whom it wants to reach through this
 	// node. The answer is one byte, and the same whoever was named.
 	viaProtocol = "/hedgerow/via/1"
-	// On observeProtocol a friend is told the address that its connection comes from.
+	// On observeProtocol a friend is told the address that its connection comes from, after a byte for its length.
 	observeProtocol = "/hedgerow/observe/1"
 	// peerIDSize is that of an Ed25519 peer ID, the only kind that a friend can have.
 	peerIDSize = 38
@@ -73,7 +73,8 @@ func (r *relay) hearNaming(s network.Stream, c *connection) {
 	}
 	r.mu.Lock()
 	maps.DeleteFunc(r.named, func(_ naming, at time.Time) bool { return time.Since(at) > namingLife })
-	if r.admits(peer.ID(whom)) {
+	// Alone in a circuit to itself, a friend could use up the rate, or watch how much others leave of it.
+	if r.admits(peer.ID(whom)) && peer.ID(whom) != c.RemotePeer() {
 		r.named[naming{c.RemotePeer(), peer.ID(whom)}] = time.Now()
 	}
 	r.mu.Unlock()
@@ -82,9 +83,18 @@ func (r *relay) hearNaming(s network.Stream, c *connection) {
 
 func tellAddress(s network.Stream, c *connection) {
 	defer s.Close()
-	if !c.path.Relayed {
-		_, _ = s.Write(c.RemoteMultiaddr().Bytes()) // the friend reports a failure
+	if _, err := s.Write(observed(c.RemoteMultiaddr())); err == nil {
+		_, _ = s.Read(make([]byte, 1)) // the connection may end with the stream, and is the friend's to end
 	}
+}
+
+// observed withholds a private address. Behind a reverse proxy or some routers,
+// every connection seems to come from one on this node's own LAN.
+func observed(from multiaddr.Multiaddr) []byte {
+	if ip, ok := ipOf(from); !ok || !isPublic(ip) && !ip.IsLoopback() {
+		return []byte{0}
+	}
+	return append([]byte{byte(len(from.Bytes()))}, from.Bytes()...)
 }
 
 // AllowReserve implements circuitrelay.ACLFilter.

@@ -23,9 +23,7 @@ type Stream struct {
 	Current bool
 	Began   time.Time
 	Path    Path
-
-	// Silence is measured as near to the line as we can get, and stalls where a write blocks.
-	silence, stall *gate.Wire
+	wire    *gate.Wire
 }
 
 // Path says what carries a stream. Of a relayed one, it is the way to the relay.
@@ -36,56 +34,36 @@ type Path struct {
 
 // SetTimeouts makes a read fail with gate.ErrSilent, and a write with gate.ErrStalled.
 func (s *Stream) SetTimeouts(silence, stall time.Duration) {
-	if s.silence != s.stall {
-		_ = s.stall.SetReadDeadline(time.Time{}) // fails only if closed
-	}
-	s.silence.SetReadTimeout(silence)
-	s.stall.SetWriteTimeout(stall)
+	s.wire.SetTimeouts(silence, stall)
 }
 
 func bareStream(session *gate.Session, began time.Time, path Path) *Stream {
-	return &Stream{
-		Conn: session.SecureConn, Friend: session.RemotePeer(), Current: slices.Contains(session.Agreed, LinkProtocol),
-		Began: began, Path: path, silence: session.Wire, stall: session.Wire,
-	}
+	return &Stream{session.Conn, session.Friend, slices.Contains(session.Agreed, LinkProtocol), began, path, session.Wire}
 }
 
-// hostStream makes a Stream of a libp2p stream. below is nil unless we hold the wire under it.
-func hostStream(conn net.Conn, friend peer.ID, below *gate.Wire, began time.Time, path Path) *Stream {
-	above := &gate.Wire{Conn: conn}
-	if below == nil {
-		below = above
-	}
-	return &Stream{
-		Conn: &buffered{above, bufio.NewReaderSize(above, readBuffer), below}, Friend: friend, Current: true,
-		Began: began, Path: path, silence: below, stall: above,
-	}
+// foreignStream makes a Stream of one whose wire we do not hold: QUIC's, or a caller's host's.
+func foreignStream(conn net.Conn, friend peer.ID, began time.Time, path Path) *Stream {
+	wire := &gate.Wire{Conn: conn}
+	return &Stream{&buffered{wire, bufio.NewReaderSize(wire, readBuffer)}, friend, true, began, path, wire}
 }
 
-// buffered reads through a buffer, and reports the cause below a multiplexer's error.
+// buffered reads through a buffer, and reports the friend's hanging up as a socket would.
 type buffered struct {
 	net.Conn
 	reader *bufio.Reader
-	below  *gate.Wire
 }
 
 func (b *buffered) Read(p []byte) (int, error) {
 	n, err := b.reader.Read(p)
-	return n, b.cause(err)
+	return n, plainEnd(err)
 }
 
 func (b *buffered) Write(p []byte) (int, error) {
 	n, err := b.Conn.Write(p)
-	return n, b.cause(err)
+	return n, plainEnd(err)
 }
 
-func (b *buffered) cause(err error) error {
-	if err == nil {
-		return nil
-	}
-	if below := b.below.ReadError(); below != nil {
-		err = below
-	}
+func plainEnd(err error) error {
 	closed, _ := errors.AsType[*network.ConnError](err)
 	reset, _ := errors.AsType[*network.StreamError](err)
 	if closed != nil && closed.Remote || reset != nil && reset.Remote {

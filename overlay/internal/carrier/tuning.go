@@ -18,14 +18,14 @@ const (
 
 	// unsentLimit keeps the backlog in the link's fair queue instead of the kernel's.
 	unsentLimit = 128 << 10
-	// maxWindow is what yamux's window may grow to: twice what 200 ms hold at
-	// 160 Mbit/s. It grows only while the path drains it within four round trips.
-	maxWindow = 8 << 20
-	// maxStreams bounds a connection's streams, most of which are circuits.
-	maxStreams = 256
-	// noiseMessage is the most that one Noise message holds.
-	noiseMessage = 1<<16 - 1 - 16
-	// readBuffer saves a stream's locks and window checks on each small frame.
+	// maxStreams bounds a connection's side streams, most of which are circuits.
+	// Each may hold maxWindow, which is twice what 200 ms take at 40 Mbit/s.
+	maxStreams = 64
+	maxWindow  = 2 << 20
+	// maxConnections bounds a friend's. All but its link's end within a
+	// handshake's timeout, and each punch by way of it takes two.
+	maxConnections = 2 * maxStreams
+	// readBuffer saves a QUIC stream's locks and window checks on each small frame.
 	readBuffer = 8 << 10
 	// pieceSize bounds a write where we hear nothing until all of it has
 	// arrived. It takes 2 s at 64 kbit/s.

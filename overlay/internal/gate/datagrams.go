@@ -47,6 +47,9 @@ type Datagrams struct {
 type source struct {
 	friend peer.ID
 	heard  time.Time
+	// proved is set once a handshake has ended there, which takes the friend
+	// itself. Whoever replays its datagrams can make only unproved sources.
+	proved bool
 }
 
 // Datagrams returns a gate for the UDP sockets of one host.
@@ -63,25 +66,35 @@ func (g *Gate) Datagrams() *Datagrams {
 func (d *Datagrams) Expect(address netip.AddrPort, friend peer.ID) {
 	d.mu.Lock()
 	defer d.mu.Unlock()
-	d.remember(unmapped(address), friend, time.Now())
+	d.remember(unmapped(address), source{friend: friend, heard: time.Now()})
+}
+
+// Connected says that a handshake with the friend has ended at the address.
+func (d *Datagrams) Connected(address netip.AddrPort, friend peer.ID) {
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	d.remember(unmapped(address), source{friend, time.Now(), true})
 }
 
 func unmapped(address netip.AddrPort) netip.AddrPort {
 	return netip.AddrPortFrom(address.Addr().Unmap(), address.Port())
 }
 
-func (d *Datagrams) remember(address netip.AddrPort, friend peer.ID, now time.Time) {
-	d.sources[address] = &source{friend, now}
-	var own []netip.AddrPort
+func (d *Datagrams) remember(address netip.AddrPort, news source) {
+	if old := d.sources[address]; old != nil && old.friend == news.friend {
+		news.proved = news.proved || old.proved
+	}
+	d.sources[address] = &news
+	var alike []netip.AddrPort
 	for known, s := range d.sources {
-		if now.Sub(s.heard) > sourceLife {
+		if news.heard.Sub(s.heard) > sourceLife {
 			delete(d.sources, known)
-		} else if s.friend == friend && known != address {
-			own = append(own, known)
+		} else if s.friend == news.friend && s.proved == news.proved && known != address {
+			alike = append(alike, known)
 		}
 	}
-	if len(own) >= sourcesPerFriend {
-		delete(d.sources, slices.MinFunc(own, func(a, b netip.AddrPort) int { return d.sources[a].heard.Compare(d.sources[b].heard) }))
+	if len(alike) >= sourcesPerFriend {
+		delete(d.sources, slices.MinFunc(alike, func(a, b netip.AddrPort) int { return d.sources[a].heard.Compare(d.sources[b].heard) }))
 	}
 }
 
@@ -111,7 +124,7 @@ func (d *Datagrams) admit(datagram []byte, from netip.AddrPort, now time.Time) i
 		return 0
 	}
 	d.proofs.Add(proof, from)
-	d.remember(from, friend, now)
+	d.remember(from, source{friend: friend, heard: now})
 	return size
 }
 

@@ -74,6 +74,21 @@ func TestFloodsAreBounded(t *testing.T) {
 	}
 }
 
+// Whoever now has an address that Bob dials for Alice is sent datagrams with good proofs.
+func TestReplayedDatagramsDoNotShutOutALiveConnection(t *testing.T) {
+	alice, bob := friends()
+	alice.Connected(bobAt, bob.gate.ID)
+	now := time.Now().Add(time.Second)
+	alice.admit(bob.seal(handshake, aliceAt), bobAt, now)
+	for port := range uint16(2 * sourcesPerFriend) {
+		overheard := bob.seal(append(slices.Clone(handshake), byte(port)), aliceAt)
+		alice.admit(overheard, netip.AddrPortFrom(netip.MustParseAddr("192.0.2.66"), port), now.Add(time.Second))
+	}
+	if alice.admit(later, bobAt, now.Add(time.Second)) == 0 {
+		t.Error("Bob's connection was shut out")
+	}
+}
+
 func FuzzDatagram(f *testing.F) {
 	f.Add(handshake)
 	f.Add(later)

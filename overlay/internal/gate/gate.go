@@ -29,6 +29,7 @@ type Gate struct {
 	Key crypto.PrivKey
 
 	noise    *noise.Transport
+	ciphers  []string
 	exchange *ecdh.PrivateKey
 	pairKeys atomic.Pointer[map[peer.ID][]byte] // replaced, never changed
 }
@@ -39,7 +40,7 @@ func New(key ed25519.PrivateKey) (*Gate, error) {
 	if err != nil {
 		return nil, err
 	}
-	g := &Gate{Key: private}
+	g := &Gate{Key: private, ciphers: cipherOffers()}
 	g.pairKeys.Store(new(map[peer.ID][]byte))
 	if g.ID, err = peer.IDFromPrivateKey(private); err != nil {
 		return nil, err
