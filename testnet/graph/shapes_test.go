@@ -36,7 +36,8 @@ func tableOf(g *Graph, layout, delimiter string, random *rand.Rand) string {
 
 func TestTheEndsAreFoundWithoutAHeader(t *testing.T) {
 	trailing := []string{"a b", "a b layer", "a b count", "a b id", "a b year year", "a b unix unix", "a b layer layer", "a b classA classB", "a b date"}
-	leading := []string{"seconds a b", "unix a b classA classB", "id a b date", "layer a b", "id seconds layer a b", "date a b", "a verb b", "a layer b"}
+	leading := []string{"seconds a b", "unix a b classA classB", "id a b date", "layer a b", "id seconds layer a b", "date a b", "a verb b", "a layer b",
+		"year a b", "id a b layer", "a classA b classB", "a date b", "seconds a b year year"}
 	random := rand.New(rand.NewPCG(1, 2))
 	for _, model := range []Model{Social, Star, Line} {
 		layouts := trailing

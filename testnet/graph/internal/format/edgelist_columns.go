@@ -2,16 +2,17 @@ package format
 
 import (
 	"fmt"
+	"iter"
 	"slices"
 	"strconv"
 	"strings"
 )
 
-// The ends of a link are the two columns that draw on the same names. Where the
-// values leave a choice, as in a star or a bipartite list, the header's words
-// settle it, and failing those the first two columns are the ends.
+// The ends of a link are the two columns that draw on the same names. The first
+// two are presumed to be them, and give way only to a pair that scores clearly
+// higher, and not by chance. A header's words for the ends come before both.
 const (
-	// alike is the score from which two columns draw on the same names.
+	// alike is the share of their names that two columns must have in common to score at all.
 	alike = 0.15
 	// clearly is the factor between two scores that are no tie.
 	clearly = 3
@@ -44,7 +45,7 @@ func (p *profile) first(heading []string) pair {
 	for first[1]+1 < len(p.columns) {
 		a := first[0]
 		index := a == 0 && len(heading) > 2 && heading[0] == "" || p.top.loops(first) == len(p.top) && p.top.countsRows(a)
-		if !index && !p.are(blank, a) && (!p.are(measures, a) || p.are(measures, a+1) && p.common(first) > 0 && a+3 == len(p.columns)) {
+		if !index && !p.are(blank, a) && !p.are(measures, a) {
 			break
 		}
 		first = pair{a + 1, a + 2}
@@ -52,145 +53,112 @@ func (p *profile) first(heading []string) pair {
 	return first
 }
 
+// pairs yields the pairs of columns from one on, the leftmost first.
+func (p *profile) pairs(from int) iter.Seq[pair] {
+	return func(yield func(pair) bool) {
+		for b := from + 1; b < len(p.columns); b++ {
+			for a := from; a < b; a++ {
+				if !yield(pair{a, b}) {
+					return
+				}
+			}
+		}
+	}
+}
+
 // best returns the leftmost pair from a column on that ties with the highest score.
 func (p *profile) best(from int, except pair) (best pair, score float64) {
-	for b := from + 1; b < len(p.columns); b++ {
-		for a := from; a < b; a++ {
-			c := pair{a, b}
-			lead := 1.0
-			if !c.meets(best) && score >= alike && p.top.avoidsLoops(best) {
-				lead = clearly // what follows two ends may be their classes, or two times
-			}
-			if s := p.score(c); s > lead*score && !c.equals(except) {
-				best, score = c, s
-			}
+	for c := range p.pairs(from) {
+		lead := 1.0
+		if !c.meets(best) && p.top.avoidsLoops(best) {
+			lead = clearly // what follows two ends may be their classes, or two times
+		}
+		if s := p.score(c); s > lead*score && !c.equals(except) {
+			best, score = c, s
 		}
 	}
 	return best, score
 }
 
-// judge chooses the ends. headed holds the pairs that the header's words suggest.
+// judge chooses the ends. headed holds the pairs that the header's words suggest, the surest first.
 func (p *profile) judge(heading []string, headed []pair) verdict {
 	first := p.first(heading)
-	named := slices.DeleteFunc(slices.Clone(headed), func(c pair) bool {
-		return max(c[0], c[1]) >= len(p.columns) || len(p.columns) > 3 && p.are(measures, c[:]...) && isSpan(heading, c) && !p.mayOnlyBe(c)
-	})
-	if len(named) == 0 {
-		v := p.judgeByValues(first)
-		if len(headed) > 0 && p.common(v.ends) == 0 && max(headed[0][0], headed[0][1]) < len(p.columns) {
-			v.rival = headed[0]
-		}
-		return v
+	if len(headed) == 0 {
+		return p.judgeByValues(first)
 	}
-	ends := named[0]
-	for _, c := range named[1:] {
-		if p.score(c) > max(alike, clearly*p.score(ends)) && !c.meets(ends) || isSpan(heading, ends) && c[0] < ends[0] && p.score(c) >= p.score(ends)/clearly {
-			ends = c
-		}
-	}
-	rival, score := p.best(first[0], ends)
+	ends, otherwise := headed[0], p.judge(heading, headed[1:])
+	// "from" and "to" may be a period, which leaves two other columns for the ends.
+	period := isSpan(heading, ends) && len(p.columns) > 3 && !otherwise.ends.meets(ends)
 	switch {
-	case score < alike || rival.meets(ends) || ends.equals(first):
-	case isSpan(heading, ends) && rival == first && p.top.avoidsLoops(first):
-		return verdict{ends: first, rival: ends}
-	case score > clearly*p.score(ends) && p.top.chanceLoops(rival) >= 1 && !p.mayBeChance(ends, rival) && !p.top.countsRows(rival[0]):
-		if p.names(rival) > p.names(ends) {
-			return verdict{ends: rival, rival: ends}
-		}
+	case max(ends[0], ends[1]) >= len(p.columns):
+		return otherwise
+	case period && p.are(measures, ends[:]...) && !p.are(measures, otherwise.ends[1]):
+		return otherwise
+	case period && otherwise.ends[1] < ends[0] && p.score(otherwise.ends) > 0 && p.top.avoidsLoops(otherwise.ends):
+		return verdict{ends: otherwise.ends, rival: ends}
+	}
+	if rival, score := p.best(first[0], ends); score > clearly*p.score(ends) && !rival.meets(ends) && !p.mayBeChance(ends, rival) {
 		return verdict{ends: ends, rival: rival}
 	}
 	return verdict{ends: ends}
 }
 
-// mayOnlyBe reports whether no two other columns could hold names.
-func (p *profile) mayOnlyBe(c pair) bool {
-	others, most := 0, 0
-	for i := range p.columns {
-		if !c.has(i) && (p.are(words, i) || p.are(integers, i) && (i > 0 || !p.top.countsRows(i))) {
-			others, most = others+1, max(most, p.distinct(i))
-		}
-	}
-	return others < 2 || most < 3
-}
-
 func (p *profile) judgeByValues(first pair) verdict {
-	a, b := first[0], first[1]
-	rival, score := p.best(a, first)
 	own := p.score(first)
-	numbered := len(p.top) >= pattern && p.top.countsRows(a) && !p.top.isPath(first)
-	// A first column that only rises may be a time, and meet the names by chance.
-	rising := len(p.top) >= pattern && p.top.rises(a) && !p.top.isPath(first)
-	if other, s := p.best(b, first); rising && s >= alike && (numbered || p.top.avoidsLoops(other)) {
-		rival, score = other, s
-	}
-	timed := rising && rival.has(b) && !rival.has(a) && p.top.loops(rival) == 0 && score >= alike
-	keep, doubt := verdict{ends: first}, verdict{ends: first, rival: rival}
+	rival, score := p.best(first[0], first)
+	indexed := p.columns[first[0]].serial && rival.has(first[1]) && !rival.has(first[0])
 	switch {
-	case score < alike && (own == 0 || own < alike && p.are(integers, a, b) && len(p.top) >= pattern):
-		if score > 0 && p.are(words, rival[:]...) && rival.meets(first) {
-			return verdict{first, rival, true}
-		}
-		return p.judgeUnshared(first, numbered)
-	case timed && !numbered && score <= own && p.top.loops(first) > 0:
-		return doubt
-	case score < alike, score <= own && (!numbered || rival.has(a)):
-		return keep
-	case p.mayBeChance(first, rival):
-		doubt.open = numbered && rival.has(b) && !rival.has(a)
-		return doubt
-	case score > clearly*own:
-		if p.are(integers, a, b, rival[1]) && !numbered && !p.top.isTime(a) && p.top.chanceLoops(rival) < pattern {
-			return verdict{ends: rival, rival: first}
-		}
-		return verdict{ends: rival}
-	case numbered && !rival.has(a):
-		return verdict{ends: rival, rival: first, open: score <= own}
-	case !p.top.avoidsLoops(first) && p.top.loops(first) >= 3 && p.top.loops(rival) == 0 && p.top.chanceLoops(rival) >= 1:
-		return verdict{ends: rival, rival: first}
-	case rival.meets(first) && p.top.avoidsLoops(rival):
-		return doubt
+	case score == 0 && (own == 0 || own < 1 && len(p.top) >= pattern):
+		return p.judgeUnshared(first)
+	case score <= own, score <= clearly*own && !rival.meets(first):
+		return verdict{ends: first}
+	case score <= clearly*own, p.mayBeChance(first, rival):
+		// Rows are counted from 0 or 1, and the children of a tree from the next.
+		return verdict{first, rival, indexed && p.top[0].field(first[0]) <= "1"}
 	}
-	return keep
+	// Numbers meet by chance, but seldom without ever being equal in a row.
+	evident := !p.are(integers, first[0], first[1], rival[1]) || indexed || p.top.chanceLoops(rival) >= pattern
+	if evident && p.top.avoidsLoops(rival) {
+		return verdict{ends: rival}
+	}
+	return verdict{ends: rival, rival: first}
 }
 
 // mayBeChance reports whether the rival's shared values are as well explained by
-// weights or attributes that follow a link in the first two columns.
+// weights or attributes that follow a star, a tree or a bipartite list.
 func (p *profile) mayBeChance(first, rival pair) bool {
-	a, b := first[0], first[1]
+	serial := func(column int) bool { return p.columns[column].serial }
 	switch {
 	case p.are(words, rival[:]...) && rival.meets(first):
 		return false
-	case !rival.meets(first) && p.are(words, a, b) && (!p.isKey(a) || p.are(integers, rival[0])) && p.names(first) > p.names(rival):
-		return true // people and their clubs, then two towns or years
-	case p.top.isTime(a) && !rival.has(a):
-		return false
-	case !p.top.avoidsLoops(rival), p.top.isTime(rival[0]) && p.top.isTime(rival[1]) && !rival.meets(first),
-		rival[1] > b && p.top.countsRows(rival[1]) && p.are(integers, a, b),
-		!rival.meets(first) && p.names(rival) <= pattern:
+	case len(p.top) < pattern:
 		return true
-	case !p.are(integers, a, b) || p.are(words, rival[0]):
-		return rival.meets(first) && p.are(words, a) && (p.isKey(b) || p.distinct(a) > p.names(rival))
+	case p.top.isPath(rival) && p.top.loops(rival) == 0:
+		return false
+	case !rival.meets(first): // attributes have fewer values than what they describe
+		return serial(rival[1]) || p.names(rival) < p.distinct(first[1]) || !serial(first[0]) && p.names(rival) < p.names(first)
 	}
-	return len(p.top) < pattern ||
-		rival.has(b) && p.isKey(b) || rival.has(a) && p.isKey(a) || // a star or a tree
-		rival.has(a) && clearly*p.distinct(b) >= min(p.distinct(a), p.distinct(rival[1]))
+	kept, dropped := first[0], first[1]
+	if !rival.has(kept) {
+		kept, dropped = dropped, kept
+	}
+	// A star or a tree has each node once in one of its columns.
+	tree := p.are(integers, dropped) && !p.top.isTime(dropped) && (p.isKey(kept) || serial(rival[1]))
+	weighted := !p.top.avoidsLoops(rival) && clearly*p.distinct(dropped) >= p.distinct(kept) && (dropped > kept || !serial(dropped))
+	return tree || weighted
 }
 
 // judgeUnshared takes the first two columns, which share no name, for a star or a
 // bipartite list, unless another pair is more like one.
-func (p *profile) judgeUnshared(first pair, numbered bool) verdict {
+func (p *profile) judgeUnshared(first pair) verdict {
 	a, b := first[0], first[1]
-	leading := numbered || p.top.isTime(a) && !p.top.isTime(b)
+	leading := p.columns[a].serial && !p.columns[b].serial
 	var rival pair
 	most := 0
-	for j := b + 1; j < len(p.columns); j++ {
-		for i := a; i < j; i++ {
-			c := pair{i, j}
-			same := p.are(words, i, j) || p.are(integers, i, j) && !p.top.isTime(j)
-			// Among equals, neighbors are the likelier.
-			if same && (i > a || !leading) && (p.names(c) > most || p.names(c) > most/2 && i > rival[0] && j == rival[1]) {
-				rival, most = c, p.names(c)
-			}
+	for c := range p.pairs(a) {
+		same := p.are(words, c[:]...) || p.are(integers, c[:]...) && !p.top.isTime(c[1])
+		if same && c != first && (c[0] > a || !leading) && p.names(c) > most {
+			rival, most = c, p.names(c)
 		}
 	}
 	unlike := !p.are(p.columns[a].kind, b)

@@ -28,6 +28,8 @@ const (
 
 type column struct {
 	kind kind
+	// serial is set if the numbers count the rows, or may be years or Unix times.
+	serial bool
 	// list separates the names within a cell, if it is not empty.
 	list string
 }
@@ -54,6 +56,7 @@ func (t *table) newProfile(top sample, all iter.Seq[row]) *profile {
 	for c := range min(top.widest(), maxProfiled) {
 		col := column{list: t.listSeparator(top, c)}
 		col.kind = top.kind(c, col.list, row{fields: t.heading}.field(c))
+		col.serial = top.isTime(c) || len(top) >= pattern && top.countsRows(c)
 		p.columns = append(p.columns, col)
 	}
 	seen := valueSketch{columns: map[uint64]uint64{}}
@@ -127,19 +130,20 @@ func (p *profile) are(k kind, columns ...int) bool {
 	return !slices.ContainsFunc(columns, func(c int) bool { return p.columns[c].kind != k })
 }
 
-// score tells from 0 to 1 how far two columns draw on the same names: it is the
-// share of their values that stand in both. It is lowered if rows often have the
-// same value in both, as two classes or ratings do and the ends of links do not.
+// score tells how far two columns draw on the same names: it is the number of
+// values that stand in both, times their share of all. It is lowered for what a
+// link's ends seldom do: to be equal in a row, as two classes or ratings are, and
+// to count rows or time.
 func (p *profile) score(c pair) float64 {
-	common := float64(p.common(c))
-	if common == 0 || p.are(measures, c[0]) || p.are(measures, c[1]) {
+	common, names := float64(p.common(c)), float64(p.names(c))
+	if common <= alike*names || p.are(measures, c[0]) || p.are(measures, c[1]) {
 		return 0
 	}
-	score := common / float64(p.names(c))
-	if !p.are(words, c[:]...) {
-		score *= common / (common + 2) // a few numbers meet by chance
+	score := common * common / names * max(0, 1-3*float64(p.top.loops(c))/float64(len(p.top)))
+	if (p.columns[c[0]].serial || p.columns[c[1]].serial) && !p.top.isPath(c) {
+		score /= 2 * clearly
 	}
-	return score * max(0, 1-3*float64(p.top.loops(c))/float64(len(p.top)))
+	return score
 }
 
 // loops counts the rows that have the same value in both columns.
@@ -211,16 +215,6 @@ func (s sample) countsRows(column int) bool {
 		}
 	}
 	return 5*steps >= 4*(len(s)-1)
-}
-
-// rises reports whether a column holds whole numbers that never fall.
-func (s sample) rises(column int) bool {
-	cells := make([]string, len(s))
-	for i, r := range s {
-		cells[i] = r.field(column)
-	}
-	numbers := wholeNumbers(cells)
-	return numbers != nil && slices.IsSorted(numbers)
 }
 
 // isPath reports whether most links start where the one before ends, or the reverse.

@@ -17,17 +17,17 @@ func (t *table) checkShape(p *profile, headed, open bool) error {
 		return fmt.Errorf("%w; %s", errMatrix, orElse)
 	case t.heading == nil && s.isTransposed():
 		return errors.New("the links seem to run across, with one end in each row; give --format transposed, or " + orElse)
-	case len(t.heading) > 1 && heading(t.heading[0]) == "id" && slices.Contains([]string{"label", "name"}, heading(t.heading[1])) && p.score(t.columns) < alike:
+	case len(t.heading) > 1 && heading(t.heading[0]) == "id" && slices.Contains([]string{"label", "name"}, heading(t.heading[1])) && p.score(t.columns) == 0:
 		return errors.New("this looks like a table of nodes; use the table of links, or " + orElse)
 	case open:
-	case a > 0 && len(s) >= pattern && 4*s.loops(t.columns) > len(s):
+	case a > 0 && len(s) >= pattern && 6*s.loops(t.columns) > len(s):
 		return fmt.Errorf("no two columns draw on the same names as a link's ends do; give their numbers as --columns A,B, where line %d reads %s", t.lineNumber(top.at), t.quoteLine(top.at))
 	case p.are(measures, a) != p.are(measures, b), p.are(measures, a) && p.common(t.columns) == 0 && len(s) >= pattern:
 		return fmt.Errorf("%s and %s are not the names of two nodes, but include a weight, date or kind; %s", quote(top.field(a)), quote(top.field(b)), orElse)
 	case strings.IndexAny(top.field(0), "([") == 0 && !strings.ContainsAny(top.field(0), ")]"):
 		return t.errorAt(top.at, "%s has brackets around or within its names; remove them, or quote the names", t.quoteLine(top.at))
 	case t.delimiter == spaces && t.heading == nil && !top.anyQuoted() && b > a+1 && b+1 < len(p.columns) &&
-		p.are(words, a, a+1, b, b+1) && p.score(pair{a + 1, b + 1}) >= alike:
+		p.are(words, a, a+1, b, b+1) && p.score(pair{a + 1, b + 1}) > 0:
 		return t.errorAt(top.at, "%s seems to have spaces both within and between names; quote the names, or put a comma between them", t.quoteLine(top.at))
 	}
 	return nil
@@ -102,7 +102,7 @@ func (p *profile) holdingNames(base pair, heading []string) []int {
 func (t *table) checkLists(p *profile, v verdict, headed bool) error {
 	ends := v.ends
 	base, score := p.best(0, pair{})
-	if headed || !base.meets(ends) && p.score(ends) >= alike {
+	if headed || !base.meets(ends) && p.score(ends) > 0 {
 		base = ends
 	} else if score == 0 || !p.top.avoidsLoops(base) && p.are(integers, base[0]) {
 		return nil
@@ -122,7 +122,7 @@ func (t *table) checkLists(p *profile, v verdict, headed bool) error {
 	// One more column of numbers may be a weight or an index.
 	_, rival := p.best(0, ends)
 	weighted := len(holding) == 3 && p.are(integers, holding...) && (headed || len(p.top) < 2*pattern ||
-		p.score(ends) > 1.2*rival && ends == p.first(t.heading) || !p.top.rises(holding[0]) || p.top[0].field(holding[2]) <= "1" && p.top.countsRows(holding[2]))
+		p.score(ends) > 1.5*rival && ends == p.first(t.heading) || !p.columns[holding[0]].serial || p.top[0].field(holding[2]) <= "1" && p.top.countsRows(holding[2]))
 	if v.open || !weighted && (!headed || isNumbered(t.heading[ends[0]])) {
 		return errors.New(doubt)
 	}
