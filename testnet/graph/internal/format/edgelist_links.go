@@ -221,9 +221,6 @@ func (t *table) checkComment(at int) error {
 	if t.Comments != "" || !rows.scan() {
 		return nil
 	}
-	if missingValue[rows.fields[0]] {
-		return t.errorAt(at, "a link needs two names, and %s lacks one; correct or remove the line", t.quoteLine(at))
-	}
 	if t.numeric || len(rows.fields) != t.width || !isHashtag(rows.fields[0]) {
 		return nil
 	}

@@ -47,7 +47,7 @@ func (s *rowScanner) scan() bool {
 	for s.next < len(s.text) && !s.unclosed {
 		s.row = row{at: s.next, fields: s.fields[:0]}
 		s.skipPadding()
-		if s.next < len(s.text) && strings.IndexByte(s.comments, s.text[s.next]) >= 0 {
+		if s.next < len(s.text) && strings.IndexByte(s.comments, s.text[s.next]) >= 0 && !spreadsheetError.MatchString(s.text[s.next:s.lineEnd()]) {
 			if s.onComment != nil {
 				s.onComment(s.at)
 			}
@@ -71,6 +71,9 @@ func (s *rowScanner) scan() bool {
 	}
 	return false
 }
+
+// spreadsheetError matches a cell such as #N/A or #DIV/0!, which starts no comment.
+var spreadsheetError = regexp.MustCompile(`^#(N/A|[A-Z/0]+[!?])([,;|\s]|$)`)
 
 // rule matches the lines that Markdown and database shells draw in a table, and psql's count below it.
 var rule = regexp.MustCompile(`^([-=+:| \t,;]*(--|==|\|[ :]*-[ :]*\|)[-=+:| \t,;]*|\(\d+ rows?\)\s*)$`)
