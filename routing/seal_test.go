@@ -94,7 +94,7 @@ func FuzzParsePacket(f *testing.F) {
 	table := NewTable(own, []embed.Coordinate{own.Parent(), own.Child(embed.IndexElement(0))})
 	f.Fuzz(func(t *testing.T, data []byte) {
 		packet, err := ParsePacket(data)
-		if err != nil {
+		if err != nil || packet.Target.Blinded() {
 			return
 		}
 		if route := table.NextHop(packet.Target); route.Distance != packet.Target.Distance(own) {

@@ -1,0 +1,240 @@
+// Package mint gets a node the prefixes that its blinded addresses begin with.
+//
+// Each node keeps a stock of prefixes that end at its parent. It takes one out
+// and appends its own entry, for itself or for a friend that wants one, and tells
+// its parent how many it is short of. So wants go up, merged, and prefixes come
+// down, and nobody keeps a record of any one of them.
+//
+// A [Machine] is one node's part in one tree. It does no I/O, reads no clock
+// and starts no goroutine.
+package mint
+
+import (
+	"math/rand/v2"
+	"slices"
+	"time"
+
+	"github.com/hedgerow-net/hedgerow/embed"
+	"github.com/hedgerow-net/hedgerow/routing"
+)
+
+// Place is where a node stands. Links are of any type L. The zero value is no place.
+type Place[L comparable] struct {
+	Placed bool
+	Own    embed.Position
+	// Parent and Above, its coordinate, are zero at the root.
+	Parent L
+	Above  embed.Coordinate
+	// Leaf is set if the node is a parent to nobody.
+	Leaf bool
+}
+
+// Stats counts prefixes since New.
+type Stats struct {
+	// Used were taken by the node itself, and Granted to friends.
+	Used, Granted uint64
+	// Refused came unwanted, from another than the parent, or without the parent's tag.
+	Refused uint64
+}
+
+// Machine is not safe for concurrent use.
+type Machine[L comparable] struct {
+	tree  uint8
+	keys  *routing.Keyring
+	now   time.Duration
+	wake  time.Duration
+	stats Stats
+
+	place   Place[L]
+	stock   []routing.Prefix
+	waiting int
+	order   order
+
+	askers map[L]*asker[L]
+	turns  []*asker[L] // those who still want some, next first
+}
+
+// order is what the parent has been asked for.
+type order struct {
+	open int // prefixes that have not come yet
+	// since is when the parent last granted any, or was first asked for these.
+	since          time.Duration
+	earliest       time.Duration // for the next want
+	retryAt, pause time.Duration
+}
+
+type asker[L comparable] struct {
+	link     L
+	want     int
+	earliest time.Duration // for the next grant
+}
+
+// New returns a machine with no place, at time zero.
+func New[L comparable](tree uint8, keys *routing.Keyring) *Machine[L] {
+	return &Machine[L]{tree: tree, keys: keys, wake: Never, askers: map[L]*asker[L]{}}
+}
+
+// Tick sets the time since New. Call it before reporting an event, and at NextTick.
+func (m *Machine[L]) Tick(now time.Duration) { m.now = max(m.now, now) }
+
+// NextTick is when the machine, as of the last Flush, next has something to do unprompted.
+func (m *Machine[L]) NextTick() time.Duration { return m.wake }
+
+// SetPlace reports where the node stands. Any move above it gives it a new
+// element, and makes its stock worthless.
+func (m *Machine[L]) SetPlace(place Place[L]) {
+	if place != m.place {
+		m.place, m.stock, m.order = place, nil, order{earliest: m.order.earliest}
+	}
+}
+
+// SetWaiting reports how many of the node's own calls wait for Take to succeed.
+func (m *Machine[L]) SetWaiting(calls int) { m.waiting = calls }
+
+// LinkDown drops all that is known of a link.
+func (m *Machine[L]) LinkDown(link L) {
+	if a := m.askers[link]; a != nil {
+		delete(m.askers, link)
+		m.setWant(a, 0)
+	}
+}
+
+// Step takes one message. Any friend is served, since any could pose as a child.
+func (m *Machine[L]) Step(from L, message Message) {
+	if len(message.Grant) > 0 {
+		m.receive(from, message.Grant)
+		return
+	}
+	if m.askers[from] == nil {
+		m.askers[from] = &asker[L]{link: from}
+	}
+	m.setWant(m.askers[from], message.Want)
+}
+
+func (m *Machine[L]) setWant(a *asker[L], want int) {
+	switch {
+	case a.want == 0 && want > 0:
+		m.turns = append(m.turns, a)
+	case a.want > 0 && want == 0:
+		m.turns = slices.DeleteFunc(m.turns, func(other *asker[L]) bool { return other == a })
+	}
+	a.want = want
+}
+
+// receive tells a prefix from before a move by the parent's tag.
+func (m *Machine[L]) receive(from L, grant []routing.Prefix) {
+	for _, p := range grant {
+		if !m.hasParent() || from != m.place.Parent || len(m.stock) >= m.capacity() || !p.EndsAt(m.place.Above) {
+			m.stats.Refused++
+			continue
+		}
+		m.stock = append(m.stock, p)
+		o := &m.order
+		o.open, o.since, o.pause, o.retryAt = max(o.open-1, 0), m.now, firstRetry, m.now+firstRetry
+	}
+}
+
+func (m *Machine[L]) hasParent() bool { return m.place.Own.Coordinate.Depth() > 0 }
+
+func (m *Machine[L]) isRoot() bool { return m.place.Placed && !m.hasParent() }
+
+func (m *Machine[L]) capacity() int { return fitting(stockCount, stockSize, m.place.Above.Depth()) }
+
+// Take returns a prefix that ends at this node, if one is at hand.
+func (m *Machine[L]) Take() (routing.Prefix, bool) {
+	if !m.isRoot() && len(m.stock) == 0 {
+		return routing.Prefix{}, false
+	}
+	m.stats.Used++
+	return m.draw(), true
+}
+
+// draw picks at random, so that the order in which an ancestor gave prefixes out says less of who got them.
+func (m *Machine[L]) draw() routing.Prefix {
+	if m.isRoot() {
+		return routing.NewPrefix()
+	}
+	at, last := rand.IntN(len(m.stock)), len(m.stock)-1
+	p := m.stock[at]
+	m.stock[at], m.stock[last] = m.stock[last], routing.Prefix{}
+	m.stock = m.stock[:last]
+	return m.keys.Extend(p, m.place.Own.Coordinate.Last())
+}
+
+// Flush hands over the messages to send. send must not call the machine.
+func (m *Machine[L]) Flush(send func(to L, message Message)) {
+	m.wake = Never
+	short := ready + m.waiting
+	if m.place.Placed && !m.place.Leaf {
+		short += m.serve(send)
+	}
+	if m.hasParent() {
+		m.ask(short, send)
+	}
+}
+
+// serve gives each friend a turn, and returns how many they still want. One that
+// got any goes to the back, so a flood takes no more than its share.
+func (m *Machine[L]) serve(send func(L, Message)) (wanted int) {
+	var served []*asker[L]
+	passed := m.turns[:0]
+	for _, a := range m.turns {
+		count := min(a.want, fitting(grantCount, grantSize, m.place.Own.Coordinate.Depth()))
+		if !m.isRoot() {
+			count = min(count, len(m.stock)-ready)
+		}
+		if count <= 0 || m.now < a.earliest {
+			passed = append(passed, a)
+		} else if send(a.link, m.grant(a, count)); a.want > 0 {
+			served = append(served, a)
+		}
+		if wanted += a.want; a.want > 0 && m.now < a.earliest {
+			m.wake = min(m.wake, a.earliest)
+		}
+	}
+	m.turns = slices.Concat(passed, served)
+	return wanted
+}
+
+func (m *Machine[L]) grant(to *asker[L], count int) Message {
+	prefixes := make([]routing.Prefix, count)
+	for i := range prefixes {
+		prefixes[i] = m.draw()
+	}
+	to.want, to.earliest = to.want-count, m.now+interval
+	m.stats.Granted += uint64(count)
+	return Message{Tree: m.tree, Grant: prefixes}
+}
+
+// ask makes sure that the parent knows what it takes for the stock to reach this size.
+func (m *Machine[L]) ask(size int, send func(L, Message)) {
+	o, short := &m.order, min(size, m.capacity()-spare)-len(m.stock)
+	if short <= 0 {
+		return
+	}
+	due := o.earliest
+	if short <= o.open {
+		due = max(due, o.retryAt)
+	}
+	if m.now >= due {
+		if o.open == 0 {
+			o.since = m.now
+		}
+		o.pause = min(max(2*o.pause, firstRetry), lastRetry)
+		o.open, o.earliest, o.retryAt = short+spare, m.now+interval, m.now+o.pause
+		send(m.place.Parent, Message{Tree: m.tree, Want: o.open})
+		due = o.retryAt
+	}
+	m.wake = min(m.wake, due)
+}
+
+// Stalled is how long the parent has been asked without granting any.
+func (m *Machine[L]) Stalled() time.Duration {
+	if m.order.open == 0 || len(m.stock) >= ready {
+		return 0
+	}
+	return m.now - m.order.since
+}
+
+// Stats returns the counts so far.
+func (m *Machine[L]) Stats() Stats { return m.stats }

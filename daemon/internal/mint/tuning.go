@@ -1,0 +1,33 @@
+package mint
+
+import (
+	"time"
+
+	"github.com/hedgerow-net/hedgerow/routing"
+)
+
+// Every timer and bound of minting. Each node may choose its own.
+const (
+	// A node keeps ready prefixes for itself. When it runs short it asks for spare
+	// more, so that not every use shows above.
+	ready, spare = 4, 4
+
+	// A link gets at most one want and one grant per interval. So it is rationed to
+	// 6,400 prefixes a second, which is more than the first packets that it may bring.
+	interval              = 10 * time.Millisecond
+	grantCount, grantSize = 64, 32 << 10
+
+	// The stock is bounded, and with it what may be on its way from the parent.
+	stockCount, stockSize = 1024, 256 << 10
+
+	// A want or a grant is lost when the tree shifts under it, or a link is too busy
+	// to send it. So a want is repeated, at intervals that double between these two.
+	firstRetry = 250 * time.Millisecond
+	lastRetry  = 4 * time.Second
+
+	// Never is the NextTick of a machine that has nothing to do.
+	Never = time.Duration(1<<63 - 1)
+)
+
+// fitting is how many prefixes of a depth are within both bounds.
+func fitting(count, size, depth int) int { return min(count, size/routing.PrefixSize(depth)) }
