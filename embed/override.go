@@ -30,7 +30,7 @@ func (m *Message) Offer() (place Position, sequence uint64, ok bool) {
 // coordinate, to a friend who is to be the only child there. Its proof holds
 // unless that coordinate is shallower.
 func (m *Message) Moved(to Coordinate) Message {
-	moved := Message{kind: announcement, tree: m.tree, claim: m.claim, proof: m.proof, depth: to.Depth(), placed: true, coordinate: to, hasIndex: true}
+	moved := Message{kind: announcement, tree: m.tree, claim: m.claim, proof: m.proof, depth: to.Depth(), placed: true, coordinate: to, hasIndex: true, blinded: m.blinded}
 	for range to.Depth() - m.depth {
 		moved.proof = moved.proof.below()
 	}

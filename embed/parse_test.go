@@ -26,7 +26,7 @@ func TestDistance(t *testing.T) {
 }
 
 func FuzzParseCoordinate(f *testing.F) {
-	for _, seed := range []string{"", "2.4.1", "00112233445566778899aabbccddeeff.7", "1..2", "4294967296"} {
+	for _, seed := range []string{"", "2.4.1", "00112233445566778899aabbccddeeff.7", "?.?.7", "1..2", "4294967296"} {
 		f.Add(seed)
 	}
 	f.Fuzz(func(t *testing.T, text string) {
@@ -39,8 +39,10 @@ func FuzzParseCoordinate(f *testing.F) {
 func sampleMessages() [][]byte {
 	child := signedBy("root", 2)
 	child.depth, child.coordinate, child.youAreParent, child.wantsIndex = 1, Coordinate{}.Child(IndexElement(3)), true, true
+	blinded := signedBy("root", 2)
+	blinded.depth, blinded.coordinate, blinded.blinded = 3, BlindedCoordinate(3, Element{1}), true
 	var samples [][]byte
-	for _, m := range []Message{{}, signedBy("root", 1), child, {kind: request, claim: child.claim}, provedBy("root", 1)} {
+	for _, m := range []Message{{}, signedBy("root", 1), child, {kind: request, claim: child.claim}, provedBy("root", 1), blinded} {
 		samples = append(samples, m.Append(nil))
 	}
 	return samples
@@ -61,9 +63,10 @@ func FuzzParseMessage(f *testing.F) {
 func FuzzStep(f *testing.F) {
 	samples := sampleMessages()
 	f.Add(samples[4], samples[2], samples[3], []byte{5, 0, 1, 0x15, 0x10, 3})
+	f.Add(samples[5], samples[1], samples[3], []byte{5, 0, 0x15, 0x11, 3, 7, 7})
 	f.Add(samples[1], samples[2], samples[3], []byte{0, 1, 2, 0x13, 0x24, 0x81, 0x42, 7})
 	f.Fuzz(func(t *testing.T, a, b, c, script []byte) {
-		m := New(Config{Scheme: Enumerated, Decoys: 1, Leaf: len(a)%5 == 0, Signer: cheapSigner{9}})
+		m := New(Config{Scheme: Enumerated + Scheme(len(script)%2), Decoys: 1, Leaf: len(a)%5 == 0, Signer: cheapSigner{9}})
 		for _, step := range script {
 			friend := FriendID(step >> 4 & 3)
 			m.Tick(m.now + firstRetry*(1<<(step>>6*4)))

@@ -52,10 +52,10 @@ func (w *world) healAll() {
 func TestAnyHistorySettlesToTheOneTree(t *testing.T) {
 	for seed := range *seeds {
 		random := rand.New(rand.NewPCG(seed, 3))
-		scheme, nodes := Scheme(seed%2), 2+random.IntN(24)
+		scheme, nodes := Scheme(seed%3), 2+random.IntN(24)
 		w := newWorld(t, seed, scheme, nodes, randomLinks(seed, nodes))
 		for _, node := range w.nodes {
-			node.config.Decoys = int(seed % 3)
+			node.config.Decoys = int(seed / 3 % 3)
 		}
 		w.startAll().settle().check(fmt.Sprintf("seed %d, at first", seed))
 		first := make([]Position, nodes)
@@ -74,7 +74,7 @@ func TestAnyHistorySettlesToTheOneTree(t *testing.T) {
 		w.healAll()
 		w.startAll().settle().check(fmt.Sprintf("seed %d, mended", seed))
 		for n := range nodes {
-			if scheme == Random && w.position(n) != first[n] {
+			if scheme != Enumerated && w.position(n) != first[n] {
 				t.Fatalf("seed %d: node %d came back at %v, not %v", seed, n, w.position(n), first[n])
 			}
 		}

@@ -30,6 +30,12 @@ func (m *Machine) Parent() (FriendID, bool) {
 	return m.parent.id, true
 }
 
+// IsChild reports whether a friend last said that this node is its parent.
+func (m *Machine) IsChild(id FriendID) bool {
+	f := m.byID[id]
+	return f != nil && f.heard.youAreParent
+}
+
 // Heard returns the place that a friend last announced.
 func (m *Machine) Heard(id FriendID) (Position, bool) {
 	if f := m.byID[id]; f != nil {

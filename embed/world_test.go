@@ -284,6 +284,12 @@ func (w *world) faultOf(n int, root RootKey, depths map[int]int) error {
 	if w.parent(n) != want {
 		return fmt.Errorf("has parent %d, want %d", w.parent(n), want)
 	}
+	if node.config.Scheme == Blinded {
+		if want >= 0 && own.Coordinate != Blinded.Child(node.config.Secret, 0, w.position(want), 0) {
+			return fmt.Errorf("is at %v, which does not follow from its parent's place", own.Coordinate)
+		}
+		return nil
+	}
 	slices.SortFunc(children, Coordinate.Compare)
 	for i, child := range children {
 		dense := node.config.Scheme == Random || child == own.Coordinate.Child(IndexElement(uint32(i)))

@@ -7,13 +7,17 @@ import (
 	"github.com/hedgerow-net/hedgerow/embed"
 )
 
-// NewBlindedTable is NewTable for blinded coordinates. The parent is an index
-// into friends, or -1 at the root. The keyring checks the node's own entries.
-func NewBlindedTable(keys *Keyring, own embed.Coordinate, friends []embed.Coordinate, parent int) *Table {
+// NewBlindedTable is NewTable for blinded coordinates. The parent, -1 at the
+// root, and the children are indexes into friends. The keyring checks the node's own entries.
+func NewBlindedTable(keys *Keyring, own embed.Coordinate, friends []embed.Coordinate, parent int, children ...int) *Table {
 	r := &tagRouter{keys: keys, own: own, parent: parent}
+	isChild := make([]bool, len(friends))
+	for _, i := range children {
+		isChild[i] = true
+	}
 	for i, c := range friends {
 		if c.Depth() > 0 {
-			r.friends = append(r.friends, taggable{i, c.Depth(), c.Last()})
+			r.friends = append(r.friends, taggable{i, c.Depth(), c.Last(), isChild[i]})
 		}
 	}
 	slices.SortStableFunc(r.friends, func(a, b taggable) int { return cmp.Compare(b.depth, a.depth) })
@@ -32,6 +36,7 @@ type tagRouter struct {
 type taggable struct {
 	index, depth int
 	element      embed.Element
+	child        bool
 }
 
 func (r *tagRouter) route(target Target) Route {
@@ -54,11 +59,14 @@ func (r *tagRouter) route(target Target) Route {
 	return route
 }
 
-func (r *tagRouter) deepestTagged(target Target, below int) (int, bool) {
+// deepestTagged passes over a child unless this node is tagged too, as it is in
+// any true address. Or a forged tag would divert packets at just its bearer's
+// parent, and a spy could tell by their loss who shares that parent.
+func (r *tagRouter) deepestTagged(target Target, matched int) (int, bool) {
 	var e entry
 	entryDepth := 0
 	for _, f := range r.friends {
-		if f.depth <= below || f.depth > target.length() {
+		if f.depth <= matched || f.depth > target.length() || f.child && matched < r.own.Depth() {
 			continue
 		}
 		if f.depth != entryDepth {

@@ -32,14 +32,17 @@ func (net network) mint(n int) Prefix {
 
 func (net network) blindedRoute(n int, target Target) Route {
 	var friends []embed.Coordinate
-	for _, f := range net.friends[n] {
-		friends = append(friends, net.blinded(f))
+	var children []int
+	for i, f := range net.friends[n] {
+		if friends = append(friends, net.blinded(f)); f > 0 && net.parent(f) == n {
+			children = append(children, i)
+		}
 	}
 	parent := -1
 	if n > 0 {
 		parent = slices.Index(net.friends[n], net.parent(n))
 	}
-	return NewBlindedTable(keysOf(n), net.blinded(n), friends, parent).NextHop(target)
+	return NewBlindedTable(keysOf(n), net.blinded(n), friends, parent, children...).NextHop(target)
 }
 
 func TestABlindedPacketClimbsUntilAFriendIsAnAncestorAndThenTakesTheDeepest(t *testing.T) {
