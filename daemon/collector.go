@@ -58,6 +58,8 @@ func (n *Node) collect(out chan<- prometheus.Metric) {
 	n.collectLinks(out)
 	n.collectTrees(out)
 	n.collectTraffic(out)
+	n.collectCards(out)
+	n.collectOutbox(out)
 }
 
 func (n *Node) collectLinks(s sampler) {

@@ -42,6 +42,15 @@ type Config struct {
 	InboxPath string
 	// InboxLimit is the most bytes that the inbox takes, with all its overhead.
 	InboxLimit int
+	// StateDir is a folder for the node's cards, contacts and outbox. Without one
+	// they are kept in memory, and its cards end with the process.
+	StateDir string
+	// OutboxLimit is the most bytes that the outbox takes.
+	OutboxLimit int
+	// OutboxPatience is how long a letter in it is tried.
+	OutboxPatience time.Duration
+	// Offline is for editing what is stored: no card is published, and no letter leaves the outbox.
+	Offline bool
 
 	// Proxy, as socks5://HOST:PORT, takes every dial and name. It turns off QUIC,
 	// hole punching and port mapping.
@@ -79,10 +88,15 @@ const (
 	MaxDecoys = 1024
 	// DefaultInboxLimit is 256 MiB.
 	DefaultInboxLimit = 256 << 20
+	// DefaultOutboxLimit is 256 MiB.
+	DefaultOutboxLimit = 256 << 20
+	// DefaultOutboxPatience is a week.
+	DefaultOutboxPatience = 7 * 24 * time.Hour
 )
 
 func (c Config) withDefaults() (Config, error) {
 	c.Trees, c.InboxLimit = cmp.Or(c.Trees, 1), cmp.Or(c.InboxLimit, DefaultInboxLimit)
+	c.OutboxLimit, c.OutboxPatience = cmp.Or(c.OutboxLimit, DefaultOutboxLimit), cmp.Or(c.OutboxPatience, DefaultOutboxPatience)
 	if c.Logger == nil {
 		c.Logger = slog.New(slog.DiscardHandler)
 	}
@@ -95,6 +109,8 @@ func (c Config) withDefaults() (Config, error) {
 		return c, fmt.Errorf("cannot hold %d decoys; use 0 to %d", c.Decoys, MaxDecoys)
 	case c.InboxLimit < 0:
 		return c, errors.New("the inbox limit is negative")
+	case c.OutboxLimit < 0 || c.OutboxPatience < 0:
+		return c, errors.New("the outbox's limit or patience is negative")
 	}
 	return c, c.line().Check()
 }

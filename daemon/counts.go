@@ -42,9 +42,10 @@ const (
 	faultMalformed fault = iota
 	faultTreeFlood
 	faultSessionFlood
+	faultDirectoryFlood
 )
 
-var faultLabels = [...]string{"malformed", "tree_flood", "session_flood"}
+var faultLabels = [...]string{"malformed", "tree_flood", "session_flood", "directory_flood"}
 
 // metrics are plain atomics, so that a packet costs no label lookup and a node
 // that nobody scrapes costs little memory.

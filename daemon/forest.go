@@ -11,6 +11,7 @@ import (
 	"golang.org/x/time/rate"
 
 	"github.com/hedgerow-net/hedgerow/daemon/internal/conversation"
+	"github.com/hedgerow-net/hedgerow/daemon/internal/directory"
 	"github.com/hedgerow-net/hedgerow/embed"
 )
 
@@ -23,6 +24,7 @@ type forest struct {
 	logger   *slog.Logger
 	metrics  *metrics
 	moved    func(conversation.Places)
+	stood    func(tree int, stand directory.Stand)
 
 	flushing sync.WaitGroup
 
@@ -50,9 +52,9 @@ type tree struct {
 	current atomic.Pointer[snapshot]
 }
 
-func newForest(config Config, counts *metrics, moved func(conversation.Places)) *forest {
+func newForest(config Config, counts *metrics, moved func(conversation.Places), stood func(int, directory.Stand)) *forest {
 	f := &forest{
-		began: time.Now(), observer: config.Observer, logger: config.Logger, metrics: counts, moved: moved,
+		began: time.Now(), observer: config.Observer, logger: config.Logger, metrics: counts, moved: moved, stood: stood,
 		pace: rate.NewLimiter(rate.Every(flushInterval), flushBurst), notices: newNotices(),
 	}
 	for number := range uint8(config.Trees) {
@@ -214,6 +216,9 @@ func (f *forest) notePlaces() {
 	if !places.Equal(f.places) {
 		f.places = places
 		f.moved(places)
+	}
+	for number, t := range f.trees {
+		f.stood(number, t.current.Load().stand())
 	}
 }
 

@@ -36,7 +36,7 @@ func (n *Node) relay(packet routing.Packet, from *neighbor) {
 		n.observe(packet, from, nil)
 		if key, ours := n.recognize(packet.Target, route); ours {
 			n.deliver(packet, key, from.firstPackets.Allow)
-		} else {
+		} else if !n.serveDirectory(packet, from) {
 			n.metrics.drop(dropNoRoute, packet)
 		}
 	case n.config.DropRelayed:
@@ -58,6 +58,8 @@ func (n *Node) transmit(packet routing.Packet) (conversation.Pacer, error) {
 		packet.SetDistance(route.Distance)
 	} else if key, ours := n.recognize(packet.Target, route); ours {
 		n.deliver(packet, key, func() bool { return true })
+		return nil, nil
+	} else if n.serveDirectory(packet, nil) {
 		return nil, nil
 	} else if !n.isLeafIn(s) || next == nil {
 		n.metrics.drop(dropNoRoute, packet)

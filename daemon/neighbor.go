@@ -17,6 +17,7 @@ type neighbor struct {
 	link         *overlay.Link
 	treeMessages *rate.Limiter
 	firstPackets *rate.Limiter
+	questions    *rate.Limiter
 	turn         chan struct{} // held by the local sender whose large packet is next
 }
 
@@ -28,6 +29,7 @@ func (n *Node) linkUp(link *overlay.Link) overlay.Receiver {
 		friend: f, node: n, link: link, turn: make(chan struct{}, 1),
 		treeMessages: rate.NewLimiter(treeMessageRate*rate.Limit(n.config.Trees), treeMessageBurst),
 		firstPackets: rate.NewLimiter(firstPacketRate, firstPacketBurst),
+		questions:    rate.NewLimiter(questionRate, questionBurst),
 	}
 	n.forest.linkUp(nb)
 	return nb

@@ -1,20 +1,19 @@
 // Package daemon is one Hedgerow node: links to friends, a place in each tree,
 // greedy forwarding, and sealed datagrams and messages.
 //
-// [Start] a node, wait with [Node.WaitReady], and give [Node.Address] to
-// whoever should write to it.
+// [Start] a node, and give a [Node.NewCard] to whoever should write to it
+// with [Node.SendLetter].
 package daemon
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"sync"
 
 	"github.com/libp2p/go-libp2p/core/peer"
 	"github.com/multiformats/go-multiaddr"
 
-	"github.com/hedgerow-net/hedgerow/daemon/internal/conversation"
-	"github.com/hedgerow-net/hedgerow/daemon/internal/inbox"
 	"github.com/hedgerow-net/hedgerow/embed"
 	"github.com/hedgerow-net/hedgerow/overlay"
 	"github.com/hedgerow-net/hedgerow/routing"
@@ -22,15 +21,14 @@ import (
 
 // Node is a running node. It is safe for concurrent use.
 type Node struct {
-	config   Config
-	id       string
-	keyring  *routing.Keyring
-	host     *overlay.Host
-	forest   *forest
-	inbox    *inbox.Inbox
-	endpoint *conversation.Endpoint
-	metrics  *metrics
-	close    func() error
+	config  Config
+	id      string
+	keyring *routing.Keyring
+	host    *overlay.Host
+	forest  *forest
+	mail
+	metrics *metrics
+	close   func() error
 
 	changingFriends sync.Mutex
 	mu              sync.Mutex
@@ -51,7 +49,7 @@ func Start(config Config) (*Node, error) {
 	}
 	n := &Node{config: config, keyring: routing.NewKeyring(config.Key), metrics: newMetrics(), byID: map[peer.ID]*friend{}}
 	n.close = sync.OnceValue(n.stop)
-	if n.inbox, err = inbox.Open(config.InboxPath, config.InboxLimit); err != nil {
+	if err := n.openMail(); err != nil {
 		return nil, err
 	}
 	n.host, err = overlay.New(overlay.Config{
@@ -60,17 +58,16 @@ func Start(config Config) (*Node, error) {
 		Proxy: config.Proxy, RelayRate: config.RelayRate, MapPorts: config.MapPorts, Host: config.Host,
 	})
 	if err != nil {
-		n.inbox.Close()
-		return nil, err
+		return nil, errors.Join(err, n.stopSending(), n.inbox.Close())
 	}
 	n.id = n.host.ID().String()
-	n.endpoint = conversation.New(conversation.Config{
-		Keyring: n.keyring, Replies: config.Addresses, Inbox: n.inbox, Logger: config.Logger, Transmit: n.transmit, Turn: n.turn,
-	})
-	n.forest = newForest(config, n.metrics, n.endpoint.SetPlaces)
+	n.forest = newForest(config, n.metrics, n.endpoint.SetPlaces, n.stand)
 	if err := n.SetFriends(config.Friends); err != nil {
 		n.Close()
 		return nil, err
+	}
+	if !config.Offline {
+		n.outbox.Start()
 	}
 	return n, nil
 }
@@ -92,9 +89,9 @@ func (n *Node) Close() error { return n.close() }
 func (n *Node) stop() error {
 	// The trees stop first, so that the last links' ends are not taken for news.
 	n.forest.close()
-	n.endpoint.Close()
+	err := n.stopSending()
 	n.host.Close()
-	return n.inbox.Close()
+	return errors.Join(err, n.inbox.Close())
 }
 
 // ID returns the node's peer ID.

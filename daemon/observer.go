@@ -30,6 +30,8 @@ type View struct {
 	Trusted bool `json:"trusted"`
 	// Unproved names the friends who announce a trusted root without a proof.
 	Unproved []string `json:"unproved,omitempty"`
+	// Directory says that the root keeps one, so that cards can be looked up.
+	Directory bool `json:"directory"`
 	// Parent is a peer ID, or empty at the root and while it is looked for.
 	Parent string             `json:"parent"`
 	Decoys []embed.Coordinate `json:"decoys,omitempty"`

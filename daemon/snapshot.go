@@ -89,7 +89,7 @@ func (s *snapshot) buildTable() {
 
 func (s *snapshot) view(tree int) View {
 	v := View{Tree: tree, Position: s.own.pointer(), Sequence: s.sequence, Decoys: slices.Clone(s.decoys), Friends: make([]Neighbor, len(s.friends))}
-	v.Proved, v.Trusted = s.proved, s.trusted
+	v.Proved, v.Trusted, v.Directory = s.proved, s.trusted, s.stand().HasDirectory()
 	if s.parent != nil {
 		v.Parent = s.parent.ID
 	}

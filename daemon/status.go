@@ -24,7 +24,9 @@ type Status struct {
 	Views   []View         `json:"trees"`
 	Friends []FriendStatus `json:"friends"`
 	// Inbox is the number of unread messages.
-	Inbox int `json:"inbox"`
+	Inbox  int          `json:"inbox"`
+	Outbox OutboxCounts `json:"outbox"`
+	Cards  CardCounts   `json:"cards"`
 	// MovedAt is when the node last took another place in any tree, if it has since its start.
 	MovedAt time.Time `json:"moved_at,omitzero"`
 }
@@ -64,6 +66,7 @@ func (n *Node) Status() Status {
 	status := Status{
 		ID: n.id, Listening: n.Listening(), Mapped: textsOf(n.host.Mapped()), Scheme: n.config.Scheme, Addresses: n.config.Addresses, TrustedRoots: len(n.config.TrustedRoots),
 		Ready: n.ready(), Inbox: n.inbox.Len(), Friends: []FriendStatus{}, MovedAt: n.forest.movedAt(),
+		Outbox: n.outboxCounts(), Cards: n.cardCounts(),
 	}
 	for number, t := range n.forest.trees {
 		status.Views = append(status.Views, t.current.Load().view(number))

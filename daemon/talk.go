@@ -6,6 +6,7 @@ import (
 
 	"github.com/hedgerow-net/hedgerow/daemon/internal/conversation"
 	"github.com/hedgerow-net/hedgerow/daemon/internal/inbox"
+	"github.com/hedgerow-net/hedgerow/daemon/internal/post"
 	"github.com/hedgerow-net/hedgerow/routing"
 )
 
@@ -19,8 +20,8 @@ const (
 var (
 	// ErrClosed is the answer of a node that has been closed.
 	ErrClosed = conversation.ErrClosed
-	// ErrNoAnswer means that eight seconds of retries went unanswered. The
-	// message may have arrived all the same, if only the answers were lost.
+	// ErrNoAnswer means that eight seconds of retries went unanswered, or more on a
+	// slow path. The message may have arrived all the same, if only the answers were lost.
 	ErrNoAnswer = conversation.ErrNoAnswer
 	// ErrInboxFull is the recipient's refusal of a message.
 	ErrInboxFull = conversation.ErrInboxFull
@@ -42,6 +43,21 @@ type Message struct {
 	From     routing.Address `json:"from"`
 	Received time.Time       `json:"received"`
 	Payload  []byte          `json:"payload"`
+	// Card is the name of this node's card that the message came to, if any.
+	Card string `json:"card,omitempty"`
+	// SenderCard is the card that the sender proved to own, if it chose to.
+	SenderCard Card `json:"sender_card,omitzero"`
+	// Contact is the name that this node has for SenderCard, if any.
+	Contact string `json:"contact,omitempty"`
+}
+
+// Letter is a message to send.
+type Letter struct {
+	To Recipient `json:"to"`
+	// From is the name of one of the node's cards, which the recipient then gets,
+	// with proof that it is the sender's. Without it the sender is anonymous.
+	From    string `json:"from,omitempty"`
+	Payload []byte `json:"payload"`
 }
 
 // Address returns an address at the node's present place in each tree. Every
@@ -51,7 +67,16 @@ func (n *Node) Address(kind routing.Kind) (routing.Address, error) { return n.en
 // SendDatagram sends one sealed packet, which may be lost. It waits while the
 // first link's queue is long.
 func (n *Node) SendDatagram(ctx context.Context, to routing.Address, payload []byte) error {
-	return n.endpoint.SendDatagram(ctx, to, payload)
+	return n.SendDatagramTo(ctx, Recipient{Address: to}, payload)
+}
+
+// SendDatagramTo is SendDatagram for any recipient. The first to a card waits for a look-up.
+func (n *Node) SendDatagramTo(ctx context.Context, r Recipient, payload []byte) error {
+	to, err := n.resolve(r, "")
+	if err != nil {
+		return err
+	}
+	return n.office.SendDatagram(ctx, to, payload)
 }
 
 // ReceiveDatagram waits for the next datagram. Beyond 4 MiB of unread ones, more are dropped.
@@ -63,9 +88,21 @@ func (n *Node) ReceiveDatagram(ctx context.Context) (Datagram, error) {
 // Send returns nil once the payload is in the recipient's inbox. It retries,
 // in other trees too, and the recipient keeps one copy.
 func (n *Node) Send(ctx context.Context, to routing.Address, payload []byte) error {
-	began := time.Now()
-	err := n.endpoint.Send(ctx, to, payload)
+	return n.SendLetter(ctx, Letter{To: Recipient{Address: to}, Payload: payload})
+}
+
+// SendLetter is Send for any recipient and sender. It looks a card up if need be.
+func (n *Node) SendLetter(ctx context.Context, letter Letter) error {
+	to, err := n.resolve(letter.To, letter.From)
 	if err != nil {
+		return err
+	}
+	return n.send(ctx, to, conversation.Message{Payload: letter.Payload})
+}
+
+func (n *Node) send(ctx context.Context, to post.To, message conversation.Message) error {
+	began := time.Now()
+	if err := n.office.Send(ctx, to, message); err != nil {
 		n.metrics.unacknowledged.Add(1)
 		return err
 	}
@@ -78,14 +115,27 @@ func (n *Node) Send(ctx context.Context, to routing.Address, payload []byte) err
 // leaves the inbox only if handle returns nil, and no other call gets it meanwhile.
 func (n *Node) Receive(ctx context.Context, handle func(Message) error) error {
 	return n.endpoint.Receive(ctx, func(m inbox.Message) error {
-		return handle(Message{From: m.From, Received: m.Received, Payload: m.Payload})
+		message := Message{From: m.From, Received: m.Received, Payload: m.Payload, Card: m.Card}
+		if sender, err := ParseCard(m.SenderCard); err == nil {
+			message.SenderCard, message.Contact = sender, n.book.NameOf(sender)
+		}
+		return handle(message)
 	})
 }
 
 // Ping returns the round trip to an address. It retries as Send does.
 func (n *Node) Ping(ctx context.Context, to routing.Address) (time.Duration, error) {
+	return n.PingTo(ctx, Recipient{Address: to})
+}
+
+// PingTo is Ping for any recipient. The time for a look-up is not counted.
+func (n *Node) PingTo(ctx context.Context, r Recipient) (time.Duration, error) {
+	to, err := n.resolve(r, "")
+	if err != nil {
+		return 0, err
+	}
 	began := time.Now()
-	roundTrip, err := n.endpoint.Ping(ctx, to)
+	roundTrip, err := n.office.Ping(ctx, to)
 	if err == nil {
 		n.metrics.delivery.Observe(time.Since(began).Seconds())
 	}

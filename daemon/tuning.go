@@ -19,6 +19,11 @@ const (
 	firstPacketRate  = 500
 	firstPacketBurst = 1000
 
+	// A question to the directory costs about as much. After a change of root, all
+	// the cards behind a link come at once.
+	questionRate  = 1000
+	questionBurst = 2000
+
 	// A link's traffic is split into this many flows by session, and again by
 	// size, so that a ping does not wait behind its own session's bulk.
 	flowsPerLink = 16

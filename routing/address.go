@@ -2,15 +2,10 @@ package routing
 
 import (
 	"bytes"
-	"encoding/base32"
-	"encoding/binary"
 	"errors"
-	"hash/crc32"
 	"slices"
-	"strings"
-	"unicode"
 
-	"github.com/hedgerow-net/hedgerow/internal/paste"
+	"github.com/hedgerow-net/hedgerow/internal/linecode"
 )
 
 // MaxTrees bounds the parallel trees of a node.
@@ -78,39 +73,17 @@ func (a *Address) UnmarshalBinary(data []byte) error {
 	return nil
 }
 
-const (
-	addressFamily = "hedge"
-	addressPrefix = addressFamily + "1" // the digit is the version
-)
-
-// One case and no punctuation: a double click selects it, and shells leave it alone.
-var addressEncoding = base32.NewEncoding("abcdefghijklmnopqrstuvwxyz234567").WithPadding(base32.NoPadding)
-
 // String returns the address as one checksummed line.
-func (a Address) String() string {
-	data := a.Append(nil)
-	return addressPrefix + addressEncoding.EncodeToString(binary.BigEndian.AppendUint32(data, crc32.ChecksumIEEE(data)))
-}
+func (a Address) String() string { return linecode.Address.Format(a.Append(nil)) }
 
 // ParseAddress reads what String wrote, whatever pasting put around it or did to its spacing and case.
 func ParseAddress(text string) (Address, error) {
-	text = strings.ToLower(paste.Word(text))
-	encoded, ok := strings.CutPrefix(text, addressPrefix)
-	if !ok {
-		if rest, ours := strings.CutPrefix(text, addressFamily); ours && rest != "" && unicode.IsDigit(rune(rest[0])) {
-			return Address{}, errors.New("the address is of a newer version than this program reads; upgrade hedgerow")
-		}
-		return Address{}, errors.New("not an address: one begins with " + addressPrefix + ", as 'hedgerow address' prints it")
-	}
-	data, err := addressEncoding.DecodeString(encoded)
-	end := len(data) - crc32.Size
-	// Encoding again catches damage to the last letter's spare bits.
-	if err != nil || end < 0 || crc32.ChecksumIEEE(data[:end]) != binary.BigEndian.Uint32(data[end:]) ||
-		addressEncoding.EncodeToString(data) != encoded {
-		return Address{}, errors.New("the address fails its checksum, so it was cut short or mistyped; copy it again")
+	data, err := linecode.Address.Parse(text)
+	if err != nil {
+		return Address{}, err
 	}
 	var a Address
-	err = a.UnmarshalBinary(data[:end])
+	err = a.UnmarshalBinary(data)
 	return a, err
 }
 

@@ -83,7 +83,7 @@ func TestAnAddressSurvivesPasting(t *testing.T) {
 func TestADamagedAddressIsRefusedWithItsCause(t *testing.T) {
 	text := addressOf(alice, KeyID{}, coordinateAt(2)).String()
 	causes := map[string]string{"": "not an address", "12D3KooW": "not an address", "hedge2" + text[6:]: "newer version"}
-	for at := len(addressPrefix); at < len(text); at++ {
+	for at := len("hedge1"); at < len(text); at++ {
 		other := map[bool]string{true: "b", false: "a"}[text[at] == 'a']
 		causes[text[:at]], causes[text[:at]+other+text[at+1:]] = "checksum", "checksum"
 	}

@@ -36,13 +36,8 @@ type addressReply struct {
 	Address routing.Address `json:"address"`
 }
 
-type sendRequest struct {
-	To      routing.Address `json:"to"`
-	Payload []byte          `json:"payload"`
-}
-
 type pingRequest struct {
-	To routing.Address `json:"to"`
+	To daemon.Recipient `json:"to"`
 }
 
 type pingReply struct {
@@ -63,6 +58,10 @@ var knownFailures = []struct {
 }{
 	{daemon.ErrNoAnswer, "no_answer", http.StatusGatewayTimeout},
 	{daemon.ErrInboxFull, "inbox_full", http.StatusInsufficientStorage},
+	{daemon.ErrOutboxFull, "outbox_full", http.StatusInsufficientStorage},
+	{daemon.ErrRevoked, "revoked", http.StatusGone},
+	{daemon.ErrNoDirectory, "no_directory", http.StatusBadGateway},
+	{daemon.ErrUnknownName, "unknown_name", http.StatusBadRequest},
 	{daemon.ErrClosed, "stopped", http.StatusServiceUnavailable},
 }
 

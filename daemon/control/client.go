@@ -121,14 +121,12 @@ func (c *Client) Address(ctx context.Context, kind routing.Kind) (routing.Addres
 
 // Send is [daemon.Node.Send].
 func (c *Client) Send(ctx context.Context, to routing.Address, payload []byte) error {
-	_, err := post[struct{}](ctx, c, sendRoute, sendRequest{to, payload})
-	return err
+	return c.SendLetter(ctx, daemon.Letter{To: daemon.Recipient{Address: to}, Payload: payload})
 }
 
 // Ping is [daemon.Node.Ping].
 func (c *Client) Ping(ctx context.Context, to routing.Address) (time.Duration, error) {
-	reply, err := post[pingReply](ctx, c, pingRoute, pingRequest{to})
-	return time.Duration(reply.Seconds * float64(time.Second)), err
+	return c.PingTo(ctx, daemon.Recipient{Address: to})
 }
 
 // Receive is [daemon.Node.Receive]. If this process dies before handle has
@@ -164,6 +162,5 @@ func (c *Client) AddFriend(ctx context.Context, friend daemon.Friend) (daemon.Fr
 
 // RemoveFriend is [folder.Folder.RemoveFriend]. The link has ended when it returns.
 func (c *Client) RemoveFriend(ctx context.Context, nameOrID string) error {
-	_, err := call[struct{}](ctx, c, http.MethodDelete, friendsRoute+"?name="+url.QueryEscape(nameOrID), nil)
-	return err
+	return c.remove(ctx, friendsRoute, "name", nameOrID)
 }

@@ -4,6 +4,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"io"
+	"maps"
 	"net/http"
 	"sync"
 	"time"
@@ -25,9 +26,10 @@ type server struct {
 	handed          sync.Map // receipt to *handover
 }
 
+type handler func(http.ResponseWriter, *http.Request) error
+
 func (s *server) routes() http.Handler {
-	mux := http.NewServeMux()
-	for pattern, handle := range map[string]func(http.ResponseWriter, *http.Request) error{
+	routes := map[string]handler{
 		"GET " + statusRoute:     s.status,
 		"POST " + addressRoute:   s.address,
 		"POST " + sendRoute:      s.send,
@@ -36,7 +38,14 @@ func (s *server) routes() http.Handler {
 		"POST " + pingRoute:      s.ping,
 		"POST " + friendsRoute:   s.addFriend,
 		"DELETE " + friendsRoute: s.removeFriend,
-	} {
+	}
+	maps.Copy(routes, s.mailRoutes())
+	return s.serving(routes)
+}
+
+func (s *server) serving(routes map[string]handler) http.Handler {
+	mux := http.NewServeMux()
+	for pattern, handle := range routes {
 		mux.HandleFunc(pattern, func(w http.ResponseWriter, r *http.Request) {
 			if err := handle(w, r); err != nil {
 				httpapi.WriteError(w, failureOf(s.explain(err)))
@@ -116,11 +125,11 @@ func (s *server) address(w http.ResponseWriter, r *http.Request) error {
 }
 
 func (s *server) send(w http.ResponseWriter, r *http.Request) error {
-	request, err := readRequest[sendRequest](w, r)
+	request, err := readRequest[daemon.Letter](w, r)
 	if err != nil {
 		return err
 	}
-	return noContent(w, s.node.Send(r.Context(), request.To, request.Payload))
+	return noContent(w, s.node.SendLetter(r.Context(), request))
 }
 
 func (s *server) ping(w http.ResponseWriter, r *http.Request) error {
@@ -128,7 +137,7 @@ func (s *server) ping(w http.ResponseWriter, r *http.Request) error {
 	if err != nil {
 		return err
 	}
-	roundTrip, err := s.node.Ping(r.Context(), request.To)
+	roundTrip, err := s.node.PingTo(r.Context(), request.To)
 	if err != nil {
 		return err
 	}

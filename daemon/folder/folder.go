@@ -92,13 +92,14 @@ func Open(dir string) (*Folder, error) {
 	return &Folder{dir: dir, key: key, lock: lock, start: &startingConfig{}}, nil
 }
 
-// Settings reads the config, and completes its Node with the key and the inbox's path.
+// Settings reads the config, and completes its Node with the key and the paths.
 func (f *Folder) Settings() (Settings, error) {
 	doc, err := readConfig(f.dir, f.key)
 	if err != nil {
 		return Settings{}, err
 	}
 	f.start.note(&doc.raw)
+	doc.settings.Node.StateDir = f.dir
 	doc.settings.Node.Key, doc.settings.Node.InboxPath = f.key, filepath.Join(f.dir, inboxFile)
 	return doc.settings, nil
 }

@@ -23,27 +23,29 @@ const (
 	// Below this, a relay's pauses would look like a dead link.
 	minRelayMbit = 0.1
 	maxRelayMbit = 1_000_000
-	maxInboxMiB  = 1 << 16
+	maxBoxMiB    = 1 << 16
 )
 
 // rawConfig is config.toml as TOML types.
 type rawConfig struct {
-	Version      int      `toml:"version"`
-	Listen       []string `toml:"listen"`
-	Announce     []string `toml:"announce"`
-	Proxy        string   `toml:"proxy"`
-	RelayMbit    float64  `toml:"relay_mbit"`
-	MapPorts     bool     `toml:"map_ports"`
-	Scheme       string   `toml:"scheme"`
-	Addresses    string   `toml:"addresses"`
-	Trees        int      `toml:"trees"`
-	RootPriority int      `toml:"root_priority"`
-	TrustedRoots []string `toml:"trusted_roots"`
-	Decoys       int      `toml:"decoys"`
-	Behavior     string   `toml:"behavior"`
-	LinkTimeout  string   `toml:"link_timeout"`
-	InboxMiB     int      `toml:"inbox_mib"`
-	Control      struct {
+	Version        int      `toml:"version"`
+	Listen         []string `toml:"listen"`
+	Announce       []string `toml:"announce"`
+	Proxy          string   `toml:"proxy"`
+	RelayMbit      float64  `toml:"relay_mbit"`
+	MapPorts       bool     `toml:"map_ports"`
+	Scheme         string   `toml:"scheme"`
+	Addresses      string   `toml:"addresses"`
+	Trees          int      `toml:"trees"`
+	RootPriority   int      `toml:"root_priority"`
+	TrustedRoots   []string `toml:"trusted_roots"`
+	Decoys         int      `toml:"decoys"`
+	Behavior       string   `toml:"behavior"`
+	LinkTimeout    string   `toml:"link_timeout"`
+	InboxMiB       int      `toml:"inbox_mib"`
+	OutboxMiB      int      `toml:"outbox_mib"`
+	OutboxPatience string   `toml:"outbox_patience"`
+	Control        struct {
 		Listen string `toml:"listen"`
 		Token  string `toml:"token"`
 	} `toml:"control"`
@@ -57,6 +59,7 @@ func defaultConfig() rawConfig {
 	return rawConfig{
 		Version: configVersion, Scheme: "random", Addresses: "obfuscated", Trees: 1, Behavior: "honest",
 		LinkTimeout: overlay.DefaultLinkTimeout.String(), InboxMiB: daemon.DefaultInboxLimit >> 20, RelayMbit: overlay.DefaultRelayRate / 1e6,
+		OutboxMiB: daemon.DefaultOutboxLimit >> 20, OutboxPatience: daemon.DefaultOutboxPatience.String(),
 	}
 }
 
@@ -65,7 +68,8 @@ func (d *document) interpret(raw *rawConfig) error {
 	d.settings = Settings{
 		Node: daemon.Config{
 			Listen: raw.Listen, Friends: raw.Friends, Trees: raw.Trees, RootPriority: uint8(raw.RootPriority),
-			Decoys: raw.Decoys, Leaf: raw.Behavior == "leaf", InboxLimit: raw.InboxMiB << 20, Proxy: raw.Proxy, MapPorts: raw.MapPorts,
+			Decoys: raw.Decoys, Leaf: raw.Behavior == "leaf", InboxLimit: raw.InboxMiB << 20, OutboxLimit: raw.OutboxMiB << 20,
+			Proxy: raw.Proxy, MapPorts: raw.MapPorts,
 		},
 		Announce: raw.Announce, ControlListen: raw.Control.Listen, ControlToken: raw.Control.Token, MetricsListen: raw.Metrics.Listen,
 	}
@@ -87,7 +91,9 @@ func (d *document) interpret(raw *rawConfig) error {
 		{"decoys", checkRange(raw.Decoys, 0, daemon.MaxDecoys)},
 		{"behavior", checkBehavior(raw.Behavior)},
 		{"link_timeout", parseTimeout(raw.LinkTimeout, &node.LinkTimeout)},
-		{"inbox_mib", checkRange(raw.InboxMiB, 1, maxInboxMiB)},
+		{"inbox_mib", checkRange(raw.InboxMiB, 1, maxBoxMiB)},
+		{"outbox_mib", checkRange(raw.OutboxMiB, 1, maxBoxMiB)},
+		{"outbox_patience", parsePatience(raw.OutboxPatience, &node.OutboxPatience)},
 		{"control.listen", checkHostPort(raw.Control.Listen)},
 		{"control.token", checkToken(raw.Control.Listen, raw.Control.Token)},
 		{"metrics.listen", checkHostPort(raw.Metrics.Listen)},
@@ -216,6 +222,13 @@ func parseTimeout(text string, timeout *time.Duration) (err error) {
 		return fmt.Errorf(`%q is not a duration such as "4.5s"`, text)
 	}
 	return overlay.CheckLinkTimeout(*timeout)
+}
+
+func parsePatience(text string, patience *time.Duration) (err error) {
+	if *patience, err = time.ParseDuration(text); err != nil || *patience <= 0 {
+		return fmt.Errorf(`%q is not a time in hours, minutes or seconds, such as "168h"`, text)
+	}
+	return nil
 }
 
 func checkHostPort(text string) error {

@@ -19,7 +19,7 @@ const configVersion = 1
 // Settings are what config.toml holds.
 type Settings struct {
 	// Of Node, these are stored: Listen, Proxy, RelayRate, MapPorts, Friends, Scheme, Trees, RootPriority, TrustedRoots,
-	// Decoys, Addresses, InboxLimit (in whole MiB), LinkTimeout and Leaf.
+	// Decoys, Addresses, InboxLimit and OutboxLimit (in whole MiB), OutboxPatience, LinkTimeout and Leaf.
 	Node daemon.Config
 	// Announce is what 'hedgerow id' prints in place of Node.Listen.
 	Announce []string
@@ -35,9 +35,10 @@ var configTemplateText string
 
 var configTemplate = template.Must(template.New("config").Funcs(template.FuncMap{
 	"text": quote, "list": quoteAll,
-	"mbit":    func(rate int64) float64 { return float64(max(cmp.Or(rate, overlay.DefaultRelayRate), 0)) / 1e6 },
-	"mib":     func(bytes int) int { return cmp.Or(bytes, daemon.DefaultInboxLimit) >> 20 },
-	"timeout": func(d time.Duration) string { return cmp.Or(d, overlay.DefaultLinkTimeout).String() },
+	"mbit":     func(rate int64) float64 { return float64(max(cmp.Or(rate, overlay.DefaultRelayRate), 0)) / 1e6 },
+	"mib":      func(bytes int) int { return cmp.Or(bytes, daemon.DefaultInboxLimit) >> 20 },
+	"patience": func(d time.Duration) string { return cmp.Or(d, daemon.DefaultOutboxPatience).String() },
+	"timeout":  func(d time.Duration) string { return cmp.Or(d, overlay.DefaultLinkTimeout).String() },
 }).Parse(configTemplateText))
 
 func (s Settings) render() []byte {

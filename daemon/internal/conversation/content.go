@@ -3,6 +3,7 @@ package conversation
 import (
 	"crypto/rand"
 	"encoding/binary"
+	"encoding/hex"
 	"errors"
 
 	"github.com/hedgerow-net/hedgerow/routing"
@@ -18,11 +19,14 @@ const (
 	kindChunk
 	kindAck
 	kindProbe
+	kindQuestion
+	kindAnswer
+	kindIntroducedChunk // a card.Introduction, and then a chunk
 )
 
 // isTalk is true of what users say to each other. It makes them correspondents,
 // who are told of a move.
-func (k kind) isTalk() bool { return k == kindDatagram || k == kindChunk }
+func (k kind) isTalk() bool { return k == kindDatagram || k == kindChunk || k == kindIntroducedChunk }
 
 // contentHeaderSize is a kind and the length of the reply part.
 const contentHeaderSize = 1 + 4
@@ -54,24 +58,40 @@ func parseContent(data []byte) (content, error) {
 	return content{kind(data[0]), rest[:size], rest[size:]}, nil
 }
 
-// exchangeID begins a ping or a chunk, and the answer to it.
-type exchangeID [8]byte
+// ID begins a ping, a chunk or a question, and the answer to it.
+type ID [8]byte
 
-func newExchangeID() (id exchangeID) {
+// NewID returns a random one.
+func NewID() (id ID) {
 	rand.Read(id[:])
 	return id
 }
 
+func (id ID) String() string { return hex.EncodeToString(id[:]) }
+
+// MarshalText implements encoding.TextMarshaler.
+func (id ID) MarshalText() ([]byte, error) { return []byte(id.String()), nil }
+
+// UnmarshalText implements encoding.TextUnmarshaler.
+func (id *ID) UnmarshalText(text []byte) error {
+	data, err := hex.DecodeString(string(text))
+	if err != nil || len(data) != len(id) {
+		return errors.New("a message's ID is 16 hex digits")
+	}
+	*id = ID(data)
+	return nil
+}
+
 // chunk is a part of a message.
 type chunk struct {
-	id    exchangeID
+	id    ID
 	size  int // of the whole message
 	index int
 	tag   uint8 // names the transmission, and comes back in the ack
 	data  []byte
 }
 
-const chunkHeaderSize = len(exchangeID{}) + 4 + 4 + 1
+const chunkHeaderSize = len(ID{}) + 4 + 4 + 1
 
 // chunkCount is at least one, since an empty message is sent too.
 func chunkCount(size int) int { return max(1, (size+chunkSize-1)/chunkSize) }
@@ -92,7 +112,7 @@ func parseChunk(body []byte) (chunk, error) {
 	if size > MaxMessage || index >= uint32(chunkCount(int(size))) {
 		return chunk{}, errMalformed
 	}
-	c := chunk{exchangeID(body), int(size), int(index), body[16], body[chunkHeaderSize:]}
+	c := chunk{ID(body), int(size), int(index), body[16], body[chunkHeaderSize:]}
 	if len(c.data) != min(chunkSize, c.size-c.index*chunkSize) {
 		return chunk{}, errMalformed
 	}
@@ -120,9 +140,9 @@ type ack struct {
 	tag  uint8
 }
 
-const ackSize = len(exchangeID{}) + 1 + 4 + 4 + 1
+const ackSize = len(ID{}) + 1 + 4 + 4 + 1
 
-func (a ack) encode(id exchangeID) []byte {
+func (a ack) encode(id ID) []byte {
 	b := binary.BigEndian.AppendUint32(append(id[:], byte(a.verdict)), a.epoch)
 	return append(binary.BigEndian.AppendUint32(b, uint32(a.have)), a.tag)
 }

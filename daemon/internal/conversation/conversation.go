@@ -17,6 +17,8 @@ type conversation struct {
 	remote   routing.PublicKey
 	key      routing.PrivateKey
 	path     path
+	// once marks a question or its answer, whose reply address is fixed, or none.
+	once bool
 
 	mu          sync.Mutex
 	destination destination
@@ -45,11 +47,12 @@ func (c *conversation) name() scoped[routing.PublicKey] {
 	return scoped[routing.PublicKey]{c.local, c.remote}
 }
 
-func (c *conversation) give(address routing.Address, isReply bool) {
+// update takes a change by the user, which reports whether it brought a newer address.
+func (c *conversation) update(change func(*destination) bool) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	c.unanswered = 0
-	if c.destination.give(address, isReply) {
+	if change(&c.destination) {
 		c.knownFrom = c.endpoint.places.Load()
 	}
 }
@@ -98,6 +101,9 @@ func (c *conversation) send(to routing.TreeTarget, k kind, header, data []byte) 
 }
 
 func (c *conversation) seal(buffer []byte, to routing.TreeTarget, k kind, header, data []byte) (routing.Packet, error) {
+	if _, open := c.endpoint.CardAt(c.local); !open {
+		return routing.Packet{}, ErrRevokedHere
+	}
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	if err := c.followOwnMove(); err != nil {
@@ -112,7 +118,7 @@ func (c *conversation) seal(buffer []byte, to routing.TreeTarget, k kind, header
 		c.talkedAt = now
 	}
 	var proof, reply []byte
-	if ch.carriesReply(k, now) {
+	if c.reply != nil && ch.carriesReply(k, now) {
 		proof, reply = ch.proof[:], c.reply
 	}
 	prefix := contentHeader(k, len(proof)+len(reply))
@@ -121,7 +127,7 @@ func (c *conversation) seal(buffer []byte, to routing.TreeTarget, k kind, header
 
 // followOwnMove renews the reply address, and all sessions, if this node has moved.
 func (c *conversation) followOwnMove() error {
-	if places := c.endpoint.places.Load(); places != c.replyPlaces {
+	if places := c.endpoint.places.Load(); places != c.replyPlaces && !c.once {
 		address, err := c.endpoint.addressAt(*places, c.local, c.key)
 		if err != nil {
 			return err
@@ -142,8 +148,10 @@ func (c *conversation) channelTo(to routing.TreeTarget) (*channel, error) {
 		return nil, err
 	}
 	ch := &channel{to: to, sealer: sealer}
-	if ch.proof, err = c.key.Prove(c.remote, sealer.Session()); err != nil {
-		return nil, err
+	if c.reply != nil {
+		if ch.proof, err = c.key.Prove(c.remote, sealer.Session()); err != nil {
+			return nil, err
+		}
 	}
 	c.channels = append(slices.DeleteFunc(c.channels, func(old *channel) bool { return !c.destination.has(old.to) }), ch)
 	return ch, nil

@@ -15,17 +15,14 @@ type Datagram struct {
 }
 
 // SendDatagram sends one packet, in the first tree in which it can leave.
-func (e *Endpoint) SendDatagram(ctx context.Context, to routing.Address, payload []byte) error {
+func (c Correspondent) SendDatagram(ctx context.Context, payload []byte) error {
 	if len(payload) > MaxDatagram {
 		return fmt.Errorf("a datagram holds at most %d bytes, not %d; send a message instead", MaxDatagram, len(payload))
 	}
-	c, err := e.conversationTo(to)
-	if err != nil {
-		return err
-	}
 	var pacer Pacer
-	for attempt := range to.Targets {
-		if pacer, err = c.send(c.target(attempt), kindDatagram, nil, payload); err == nil {
+	var err error
+	for attempt := range len(*c.conversation.endpoint.places.Load()) {
+		if pacer, err = c.conversation.send(c.conversation.target(attempt), kindDatagram, nil, payload); err == nil {
 			break
 		}
 	}

@@ -23,16 +23,21 @@ type destination struct {
 // a key of its own, so whatever the other end has sent under that key is later; and
 // so it is for a reply address. Only a plain address is ever issued anew.
 func (d *destination) give(address routing.Address, isReply bool) bool {
+	switch {
+	case len(d.learned.Targets) == 0, address.Targets[0].Target.Kind() == routing.Plain && !isReply:
+		return d.renew(address)
+	case len(d.given.Targets) == 0 && !address.Equal(d.learned):
+		d.given = address
+	}
+	return false
+}
+
+func (d *destination) renew(address routing.Address) bool {
 	if address.Equal(d.given) {
 		return false
 	}
-	heard := len(d.learned.Targets) > 0
-	if heard && isReply {
-		return false
-	}
-	d.given = address
-	d.useLearned = heard && (address.Targets[0].Target.Kind() != routing.Plain)
-	return !d.useLearned
+	d.given, d.useLearned = address, false
+	return true
 }
 
 // learn takes the address from a packet, unless a later one has overtaken it. A

@@ -57,6 +57,8 @@ type Config struct {
 	Replies routing.Kind
 	Inbox   *inbox.Inbox
 	Logger  *slog.Logger
+	// CardAt names the card that a local key is, if any, and says whether the key may be used.
+	CardAt func(routing.KeyID) (name string, open bool)
 	// Transmit sends a copy of the packet. The pacer may be nil.
 	Transmit func(routing.Packet) (Pacer, error)
 	// Turn waits until the link towards a target has room for a large packet, and
@@ -69,7 +71,7 @@ type Config struct {
 type Endpoint struct {
 	Config
 	places      atomic.Pointer[Places]
-	lastReplyID atomic.Pointer[scoped[routing.PublicKey]]
+	lastReplyID atomic.Pointer[derivedID]
 	datagrams   datagramQueue
 	assemblies  assemblies
 	backlog     backlog
@@ -131,6 +133,19 @@ func (e *Endpoint) Address(kind routing.Kind) (routing.Address, error) {
 	return e.addressAt(*e.places.Load(), id, e.Keyring.Key(id))
 }
 
+// AddressIn returns the address of a given key, in one tree alone.
+func (e *Endpoint) AddressIn(tree int, id routing.KeyID) (routing.Address, error) {
+	return e.addressIn(tree, id, e.Keyring.Key(id))
+}
+
+func (e *Endpoint) addressIn(tree int, id routing.KeyID, key routing.PrivateKey) (routing.Address, error) {
+	places := *e.places.Load()
+	if tree >= len(places) {
+		return routing.Address{}, errUnplaced
+	}
+	return e.addressAt(append(make(Places, tree), places[tree]), id, key)
+}
+
 func (e *Endpoint) addressAt(places Places, id routing.KeyID, key routing.PrivateKey) (routing.Address, error) {
 	address := routing.Address{Key: key.Public()}
 	for tree, place := range places {
@@ -142,34 +157,6 @@ func (e *Endpoint) addressAt(places Places, id routing.KeyID, key routing.Privat
 		return routing.Address{}, errUnplaced
 	}
 	return address, nil
-}
-
-// conversationTo continues the conversation with an address, or begins one. The
-// address alone decides the local key: nothing that others have sent has a say.
-func (e *Endpoint) conversationTo(to routing.Address) (*conversation, error) {
-	if e.ctx.Err() != nil {
-		return nil, ErrClosed
-	}
-	if len(to.Targets) == 0 {
-		return nil, errors.New("the address is empty")
-	}
-	local, isReply := e.Keyring.Receipt(to)
-	if !isReply && e.Replies == routing.Obfuscated {
-		local = e.replyID(to.Key)
-	}
-	c := e.conversationOf(local, to.Key, func() routing.PrivateKey { return e.Keyring.Key(local) })
-	c.give(to, isReply)
-	return c, nil
-}
-
-// replyID saves a stream of datagrams from deriving the same ID for each.
-func (e *Endpoint) replyID(to routing.PublicKey) routing.KeyID {
-	last := e.lastReplyID.Load()
-	if last == nil || last.name != to {
-		last = &scoped[routing.PublicKey]{e.Keyring.ReplyID(to), to}
-		e.lastReplyID.Store(last)
-	}
-	return last.local
 }
 
 func (e *Endpoint) conversationOf(local routing.KeyID, remote routing.PublicKey, key func() routing.PrivateKey) *conversation {
@@ -196,19 +183,4 @@ func (e *Endpoint) forget(c *conversation) {
 	if current, _ := e.conversations.get(c.name()); current == c {
 		e.conversations.remove(c.name())
 	}
-}
-
-// Probe seals a packet that its recipient ignores, for each target of the address.
-func (e *Endpoint) Probe(to routing.Address) ([]routing.Packet, error) {
-	c, err := e.conversationTo(to)
-	if err != nil {
-		return nil, err
-	}
-	packets := make([]routing.Packet, len(to.Targets))
-	for i, target := range to.Targets {
-		if packets[i], err = c.seal(nil, target, kindProbe, nil, nil); err != nil {
-			return nil, err
-		}
-	}
-	return packets, nil
 }

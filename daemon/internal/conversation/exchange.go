@@ -13,7 +13,8 @@ var errBusy = errors.New("the recipient answers but does not take the message; s
 // exchange is a ping or a message that waits for answers, and tries again without them.
 type exchange struct {
 	*conversation
-	id      exchangeID
+	with    Correspondent
+	id      ID
 	began   time.Time
 	answers chan answer
 
@@ -31,7 +32,7 @@ type exchange struct {
 // exchangeName is what an answer must match, beside the local key.
 type exchangeName struct {
 	remote routing.PublicKey
-	id     exchangeID
+	id     ID
 }
 
 type answer struct {
@@ -49,11 +50,12 @@ const (
 	timedOut
 )
 
-func (c *conversation) beginExchange(id exchangeID, inFlight int) *exchange {
+func (with Correspondent) beginExchange(id ID, inFlight int) *exchange {
 	const spareAnswers = 4 // for repeats and probes
+	c := with.conversation
 	now, wait := time.Now(), c.path.timeout()
 	x := &exchange{
-		conversation: c, id: id, began: now, answers: make(chan answer, inFlight+spareAnswers),
+		conversation: c, with: with, id: id, began: now, answers: make(chan answer, inFlight+spareAnswers),
 		wait: wait, timer: time.NewTimer(wait), waitBegan: now, advancedAt: now,
 	}
 	c.endpoint.mu.Lock()
@@ -63,6 +65,9 @@ func (c *conversation) beginExchange(id exchangeID, inFlight int) *exchange {
 }
 
 func (x *exchange) name() scoped[exchangeName] {
+	if x.once { // its answer names no sender
+		return scoped[exchangeName]{x.local, exchangeName{id: x.id}}
+	}
 	return scoped[exchangeName]{x.local, exchangeName{x.remote, x.id}}
 }
 
@@ -75,7 +80,7 @@ func (x *exchange) end() {
 
 func (e *Endpoint) onAnswer(a *arrival) {
 	e.mu.Lock()
-	answers := e.waiting[scoped[exchangeName]{a.local, exchangeName{a.from.Key, exchangeID(a.body)}}]
+	answers := e.waiting[scoped[exchangeName]{a.local, exchangeName{a.from.Key, ID(a.body)}}]
 	e.mu.Unlock()
 	select {
 	case answers <- answer{a.kind, a.body, time.Now()}:
@@ -99,6 +104,23 @@ func (x *exchange) send(k kind, header, data []byte) error {
 	return nil
 }
 
+// request sends one packet until the wanted answer comes, and ends the exchange.
+func (x *exchange) request(ctx context.Context, send func() error, wanted func(answer) bool) (answer, error) {
+	defer x.end()
+	for what := timedOut; ; {
+		if what == timedOut {
+			if err := send(); err != nil {
+				return answer{}, err
+			}
+		}
+		var a answer
+		var err error
+		if what, a, err = x.await(ctx, nil); err != nil || what == answered && wanted(a) {
+			return a, err
+		}
+	}
+}
+
 // await waits for an answer, for room in the window, or for the time to try again.
 func (x *exchange) await(ctx context.Context, room <-chan struct{}) (event, answer, error) {
 	for {
@@ -111,12 +133,18 @@ func (x *exchange) await(ctx context.Context, room <-chan struct{}) (event, answ
 			return x.take(a)
 		case <-room:
 			return granted, answer{}, nil
+		case address := <-x.with.Fresh:
+			x.with.Renew(address)
+			x.attempt, x.silence = 0, 0
+			x.restart(x.path.timeout())
+			return timedOut, answer{}, nil
 		case <-ctx.Done():
 			return 0, answer{}, ctx.Err()
 		case <-x.endpoint.ctx.Done():
 			return 0, answer{}, ErrClosed
 		case <-x.timer.C:
 			if retry, err := x.expire(); retry || err != nil {
+				x.attempt++
 				return timedOut, answer{}, err
 			}
 		}
@@ -137,6 +165,9 @@ func (x *exchange) expire() (retry bool, err error) {
 		// A timer that fires late shows a busy machine, and the silence may be our own.
 		late := time.Since(x.waitBegan) - x.wait
 		x.silence += max(x.wait-latenessWeight*late, x.wait/4)
+		if x.with.Silent != nil {
+			x.with.Silent()
+		}
 	}
 	timeout := x.path.timeout()
 	limit := max(patience, timeoutsOfPatience*timeout)

@@ -30,7 +30,7 @@ type outsider struct {
 
 	sealers  map[[2]int]*routing.Sealer // by address and session
 	recorded []addressed
-	heardIDs []exchangeID
+	heardIDs []ID
 
 	mu    sync.Mutex
 	names map[string]int
@@ -94,7 +94,7 @@ func (o *outsider) forge(to int, k kind, body []byte) routing.Packet {
 }
 
 func (o *outsider) content() (kind, []byte) {
-	id := exchangeID{byte(o.random.IntN(2))}
+	id := ID{byte(o.random.IntN(2))}
 	switch o.random.IntN(5) {
 	case 0:
 		return kindPing, append(id[:], make([]byte, 8)...)
@@ -106,7 +106,7 @@ func (o *outsider) content() (kind, []byte) {
 		}
 		return kindAck, ack{verdict: stored}.encode(id)
 	}
-	c := chunk{id: exchangeID{byte(o.random.IntN(8))}, size: []int{2 * chunkSize, MaxMessage}[o.random.IntN(2)], index: o.random.IntN(2)}
+	c := chunk{id: ID{byte(o.random.IntN(8))}, size: []int{2 * chunkSize, MaxMessage}[o.random.IntN(2)], index: o.random.IntN(2)}
 	return kindChunk, append(c.header(), make([]byte, chunkSize)...)
 }
 
@@ -160,7 +160,7 @@ func (o *outsider) listen() {
 		if given, err := parseAck(a.body); a.kind == kindAck && err == nil {
 			line += fmt.Sprintf(", verdict %d, epoch %d, has %d", given.verdict, o.name(given.epoch), given.have)
 		} else if a.kind == kindChunk {
-			o.heardIDs = append(o.heardIDs, exchangeID(a.body))
+			o.heardIDs = append(o.heardIDs, ID(a.body))
 		}
 		o.seen = append(o.seen, line)
 	}
@@ -247,13 +247,25 @@ func TestWritingToASuspectDoesNotUnmaskItsFirstMessage(t *testing.T) {
 	})
 }
 
+func TestTwoAddressesWithOneKeyDoNotShowWhoHasBoth(t *testing.T) {
+	alice, mallory := newParty(t, 'a'), newParty(t, 'm')
+	senders := map[routing.PublicKey]bool{}
+	for range 2 {
+		bait := must(mallory.AddressIn(0, routing.KeyID{1}))
+		senders[must(mallory.read(alice.packetTo(bait, kindDatagram, nil, nil))).from.Key] = true
+	}
+	if len(senders) != 2 {
+		t.Error("both were written to under one key")
+	}
+}
+
 func TestAnAckCountsOnlyAtTheAddressThatSent(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		alice, mallory := newParty(t, 'a'), newParty(t, 'm')
 		public := alice.address()
 		alice.out = func(packet routing.Packet) {
 			a := must(mallory.read(packet))
-			alice.after(time.Millisecond, mallory.packetAs(a.local, public, kindAck, ack{verdict: stored}.encode(exchangeID(a.body)), nil))
+			alice.after(time.Millisecond, mallory.packetAs(a.local, public, kindAck, ack{verdict: stored}.encode(ID(a.body)), nil))
 		}
 		if err := alice.Send(t.Context(), mallory.address(), nil); !errors.Is(err, ErrNoAnswer) {
 			t.Errorf("got %v", err)

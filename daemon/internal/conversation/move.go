@@ -38,7 +38,7 @@ func (e *Endpoint) tellOfMove() {
 func (e *Endpoint) tell(c *conversation) {
 	for {
 		places := e.places.Load()
-		_, err := c.beginExchange(newExchangeID(), 1).ping(e.ctx)
+		_, err := Correspondent{conversation: c}.Ping(e.ctx)
 		c.mu.Lock()
 		c.telling = err == nil && places != e.places.Load()
 		if err != nil {

@@ -33,7 +33,8 @@ func newParty(t testing.TB, name byte) *party {
 			p.out(must(routing.ParsePacket(bytes.Clone(packet.Bytes()))))
 			return nil, nil
 		},
-		Turn: func(context.Context, routing.TreeTarget) (func(), error) { return func() {}, nil },
+		CardAt: func(routing.KeyID) (string, bool) { return "", true },
+		Turn:   func(context.Context, routing.TreeTarget) (func(), error) { return func() {}, nil },
 	})
 	p.SetPlaces(Places{&embed.Position{}})
 	t.Cleanup(p.Close)
@@ -41,6 +42,23 @@ func newParty(t testing.TB, name byte) *party {
 }
 
 func (p *party) address() routing.Address { return must(p.Address(routing.Obfuscated)) }
+
+func (p *party) conversationTo(to routing.Address) (*conversation, error) {
+	c, err := p.To(to)
+	return c.conversation, err
+}
+
+func (p *party) Send(ctx context.Context, to routing.Address, payload []byte) error {
+	return must(p.To(to)).Send(ctx, Message{Payload: payload})
+}
+
+func (p *party) SendDatagram(ctx context.Context, to routing.Address, payload []byte) error {
+	return must(p.To(to)).SendDatagram(ctx, payload)
+}
+
+func (p *party) Ping(ctx context.Context, to routing.Address) (time.Duration, error) {
+	return must(p.To(to)).Ping(ctx)
+}
 
 func (p *party) take(packet routing.Packet) error {
 	id, _ := p.Keyring.Recognize(packet.Target)

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"time"
 
+	"github.com/hedgerow-net/hedgerow/daemon/internal/card"
 	"github.com/hedgerow-net/hedgerow/daemon/internal/inbox"
 	"github.com/hedgerow-net/hedgerow/internal/derive"
 )
@@ -28,6 +29,13 @@ func messageID(a *arrival, context ...byte) inbox.ID {
 }
 
 func (e *Endpoint) onChunk(a arrival) error {
+	var introduction *card.Introduction
+	if a.kind == kindIntroducedChunk {
+		if len(a.body) < len(introduction) {
+			return errMalformed
+		}
+		introduction, a.body = (*card.Introduction)(a.body), a.body[len(introduction):]
+	}
 	c, err := parseChunk(a.body)
 	if err != nil {
 		return err
@@ -52,11 +60,22 @@ func (e *Endpoint) onChunk(a arrival) error {
 	}
 	// The disk is slow, and this goroutine is a link's only reader.
 	e.background(func() {
-		verdict := e.store(id, inbox.Message{From: a.from, Received: time.Now(), Payload: whole.payload()})
+		verdict := e.store(id, messageOf(&a, introduction, whole.payload()))
 		e.assemblies.remove(whole)
 		a.conversation.answer(a.tree, kindAck, ack{verdict: verdict, tag: c.tag}.encode(c.id))
 	})
 	return nil
+}
+
+// messageOf leaves a sender anonymous whose introduction is not of its own key.
+func messageOf(a *arrival, introduction *card.Introduction, payload []byte) inbox.Message {
+	m := inbox.Message{From: a.from, Received: time.Now(), Payload: payload, Card: a.card}
+	if introduction != nil {
+		if sender, proved := introduction.Check(a.from.Key); proved {
+			m.SenderCard = sender.String()
+		}
+	}
+	return m
 }
 
 func (e *Endpoint) store(id inbox.ID, message inbox.Message) verdict {

@@ -7,22 +7,38 @@ import (
 	"slices"
 	"time"
 
-	"github.com/hedgerow-net/hedgerow/routing"
+	"github.com/hedgerow-net/hedgerow/daemon/internal/card"
 )
 
 var errNotStored = errors.New("the recipient could not store the message, perhaps because its disk is full; send again later")
 
-// Send returns nil once the recipient has the message in its inbox.
-func (e *Endpoint) Send(ctx context.Context, to routing.Address, message []byte) error {
-	if len(message) > MaxMessage {
+// Message is what Send takes.
+type Message struct {
+	// ID is chosen if it is zero. The recipient keeps one message of each ID from a correspondent.
+	ID      ID
+	Payload []byte
+	// Introduction, if any, must be of the card that the message is sent as.
+	Introduction *card.Introduction
+}
+
+// CheckSize refuses a payload that is too large for a message.
+func CheckSize(payload []byte) error {
+	if len(payload) > MaxMessage {
 		return fmt.Errorf("a message holds at most %d MiB; split it", MaxMessage>>20)
 	}
-	c, err := e.conversationTo(to)
-	if err != nil {
+	return nil
+}
+
+// Send returns nil once the recipient has the message in its inbox.
+func (c Correspondent) Send(ctx context.Context, m Message) error {
+	if err := CheckSize(m.Payload); err != nil {
 		return err
 	}
-	t := transfer{message: message, chunks: chunkCount(len(message)), ticket: ticket{granted: make(chan struct{}, 1)}}
-	t.exchange = c.beginExchange(newExchangeID(), min(t.chunks, maxFlights))
+	if m.ID == (ID{}) {
+		m.ID = NewID()
+	}
+	t := transfer{message: m.Payload, introduction: m.Introduction, chunks: chunkCount(len(m.Payload))}
+	t.exchange, t.ticket.granted = c.beginExchange(m.ID, min(t.chunks, maxFlights)), make(chan struct{}, 1)
 	defer t.end()
 	return t.run(ctx)
 }
@@ -30,8 +46,9 @@ func (e *Endpoint) Send(ctx context.Context, to routing.Address, message []byte)
 // transfer sends one message's chunks, as the path's window lets it.
 type transfer struct {
 	*exchange
-	message []byte
-	chunks  int
+	message      []byte
+	introduction *card.Introduction
+	chunks       int
 
 	have, next int   // the recipient has all below have; none from next on has been sent
 	missing    []int // to be sent again
@@ -124,6 +141,9 @@ func (t *transfer) sendChosen(ctx context.Context) error {
 func (t *transfer) sendChunk(index int) error {
 	c := chunk{id: t.id, size: len(t.message), index: index, data: chunkData(t.message, index)}
 	c.tag = t.flights.add(index, len(c.data), time.Now())
+	if t.introduction != nil {
+		return t.send(kindIntroducedChunk, slices.Concat(t.introduction[:], c.header()), c.data)
+	}
 	return t.send(kindChunk, c.header(), c.data)
 }
 
@@ -133,7 +153,7 @@ func (t *transfer) onTimeout() error {
 	t.paused = false
 	switch {
 	case len(t.flights.open) > 0:
-		if t.attempt++; isLarge(t.flights.open[0].size) {
+		if isLarge(t.flights.open[0].size) {
 			return t.sendPing()
 		}
 		return t.repeatOldest()
@@ -146,11 +166,10 @@ func (t *transfer) onTimeout() error {
 }
 
 func (t *transfer) onPong(a answer) error {
-	ping, isPong := t.readPong(a)
-	if !isPong || len(t.flights.open) == 0 {
+	if !a.isPong() || len(t.flights.open) == 0 {
 		return nil
 	}
-	oldest := t.flights.open[0]
+	ping, oldest := t.sampleOf(a), t.flights.open[0]
 	overdue := max(t.path.overdue(oldest.size), 2*ping.roundTrip()) << min(t.repeats, maxDoublings)
 	if ping.sent.Before(oldest.sent) || a.at.Sub(oldest.sent) < overdue {
 		return nil

@@ -17,7 +17,8 @@ var (
 	// ErrUnread is a datagram that found the queue full.
 	ErrUnread = errors.New("too many unread datagrams")
 
-	errImpostor = errors.New("the reply address is not the sender's")
+	errRevokedCard = errors.New("the address is that of a revoked card")
+	errImpostor    = errors.New("the reply address is not the sender's")
 )
 
 // session is the receiving half: the packets of one sealer.
@@ -48,6 +49,7 @@ func (s *session) idle() bool { return time.Since(s.usedAt) >= sessionIdle }
 type arrival struct {
 	content
 	local   routing.KeyID
+	card    string // the name of that key, if it is a card's
 	tree    int
 	session uint64
 	newest  bool // no later packet of the session has been opened
@@ -62,7 +64,12 @@ type arrival struct {
 // Deliver takes a packet whose target was made for the key local. A new session
 // or reply address costs public-key work, so mayBegin is asked first.
 func (e *Endpoint) Deliver(packet routing.Packet, local routing.KeyID, mayBegin func() bool) error {
+	cardName, open := e.CardAt(local)
+	if !open {
+		return errRevokedCard
+	}
 	a, err := e.open(packet, local, mayBegin)
+	a.card = cardName
 	switch {
 	case err != nil:
 		return err
@@ -70,12 +77,15 @@ func (e *Endpoint) Deliver(packet routing.Packet, local routing.KeyID, mayBegin 
 		return e.onDatagram(&a)
 	case a.kind == kindProbe:
 		return nil
-	case a.conversation == nil || len(a.body) < len(exchangeID{}):
+	case a.kind == kindAnswer && len(a.body) >= len(ID{}):
+		e.onAnswer(&a)
+		return nil
+	case a.conversation == nil || len(a.body) < len(ID{}):
 		return errMalformed
 	case a.kind == kindPing && len(a.body) == pingSize:
 		a.conversation.answer(a.tree, kindPong, a.body)
 		return nil
-	case a.kind == kindChunk:
+	case a.kind == kindChunk, a.kind == kindIntroducedChunk:
 		return e.onChunk(a)
 	case a.kind == kindPong, a.kind == kindAck:
 		e.onAnswer(&a)

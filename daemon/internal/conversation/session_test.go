@@ -122,7 +122,7 @@ func TestChangingTheReplyAddressIsRationedLikeANewSession(t *testing.T) {
 
 // The fuzzer holds the address, so it speaks from under the seal.
 func FuzzContent(f *testing.F) {
-	c := chunk{id: exchangeID{1}, size: 5, data: []byte("hello")}
+	c := chunk{id: ID{1}, size: 5, data: []byte("hello")}
 	f.Add(byte(kindChunk), append(c.header(), c.data...), true)
 	f.Add(byte(kindAck), ack{assembling, 1, 1, 1}.encode(c.id), true)
 	f.Add(byte(kindPing), make([]byte, pingSize), true)
@@ -135,7 +135,7 @@ func FuzzContent(f *testing.F) {
 		if wellFormed {
 			packet = alice.packetTo(to, kind(k), body, nil)
 		}
-		if a, err := parseAck(body); err == nil && !bytes.Equal(a.encode(exchangeID(body)), body) {
+		if a, err := parseAck(body); err == nil && !bytes.Equal(a.encode(ID(body)), body) {
 			t.Errorf("the ack %x is written back otherwise", body)
 		}
 		if first, second := bob.take(packet), bob.take(packet); first == nil && second == nil {
