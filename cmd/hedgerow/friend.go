@@ -25,24 +25,6 @@ func newFriendCommand() *cobra.Command {
 	return cmd
 }
 
-// changeFriends asks the daemon, or edits the folder if none runs.
-func (f *nodeFlags) changeFriends(cmd *cobra.Command, live func(*control.Client) error, stored func(*folder.Folder) error) error {
-	// A folder that is locked without a socket is being edited, or its daemon is starting.
-	for attempts := 5; ; attempts-- {
-		if err := live(f.client(cmd)); !errors.Is(err, control.ErrNotRunning) {
-			return err
-		}
-		home, err := folder.Open(f.dir)
-		if err == nil {
-			defer home.Close()
-			return stored(home)
-		}
-		if !errors.Is(err, folder.ErrInUse) || attempts == 1 {
-			return err
-		}
-	}
-}
-
 func newFriendAddCommand(node *nodeFlags) *cobra.Command {
 	var (
 		name, via string
@@ -68,7 +50,7 @@ relays the link until a hole is punched through your NATs.`,
 			}
 			given.Via = via
 			var added daemon.Friend
-			err = node.changeFriends(cmd,
+			err = node.liveOrStored(cmd,
 				func(client *control.Client) (err error) { added, err = client.AddFriend(cmd.Context(), given); return },
 				func(home *folder.Folder) (err error) { added, err = home.AddFriend(given); return })
 			if err != nil {
@@ -133,7 +115,7 @@ func newFriendRemoveCommand(node *nodeFlags) *cobra.Command {
 			return names, cobra.ShellCompDirectiveNoFileComp
 		},
 		RunE: func(cmd *cobra.Command, args []string) error {
-			err := node.changeFriends(cmd,
+			err := node.liveOrStored(cmd,
 				func(client *control.Client) error { return client.RemoveFriend(cmd.Context(), args[0]) },
 				func(home *folder.Folder) error { return home.RemoveFriend(args[0]) })
 			if err != nil {

@@ -11,13 +11,14 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/hedgerow-net/hedgerow/daemon/control"
+	"github.com/hedgerow-net/hedgerow/daemon/folder"
 )
 
 // nodeCommands are the commands for one node.
 func nodeCommands() []*cobra.Command {
 	commands := []*cobra.Command{
 		newInitCommand(), newIDCommand(), newFriendCommand(), newRunCommand(), newStatusCommand(),
-		newAddressCommand(), newSendCommand(), newRecvCommand(), newPingCommand(),
+		newCardCommand(), newContactCommand(), newSendCommand(), newRecvCommand(), newOutboxCommand(), newPingCommand(), newAddressCommand(),
 	}
 	for _, cmd := range commands {
 		cmd.GroupID = groupNode
@@ -44,6 +45,24 @@ func (f *nodeFlags) client(cmd *cobra.Command) *control.Client {
 		return client
 	}
 	return control.NewLocalClient(f.dir)
+}
+
+// liveOrStored asks the daemon, or opens the folder if none runs.
+func (f *nodeFlags) liveOrStored(cmd *cobra.Command, live func(*control.Client) error, stored func(*folder.Folder) error) error {
+	// A folder that is locked without a socket is being edited, or its daemon is starting.
+	for attempts := 5; ; attempts-- {
+		if err := live(f.client(cmd)); !errors.Is(err, control.ErrNotRunning) {
+			return err
+		}
+		home, err := folder.Open(f.dir)
+		if err == nil {
+			defer home.Close()
+			return stored(home)
+		}
+		if !errors.Is(err, folder.ErrInUse) || attempts == 1 {
+			return err
+		}
+	}
 }
 
 // startPatience lets a command follow `hedgerow run &` at once.

@@ -8,7 +8,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/hedgerow-net/hedgerow/routing"
+	"github.com/hedgerow-net/hedgerow/daemon"
 )
 
 type pingFlags struct {
@@ -20,12 +20,13 @@ type pingFlags struct {
 
 func newPingCommand() *cobra.Command {
 	cmd := &cobra.Command{
-		Use:     "ping ADDRESS",
-		Short:   "Measure round trips to an address",
-		Example: "  hedgerow ping hedge1... --count 10",
-		Args:    needArgs(1, 1, "give one address, in quotes if it has spaces"),
+		Use:     "ping TO",
+		Short:   "Measure round trips to a contact, a card or an address",
+		Example: "  hedgerow ping bob --count 10",
+		Args:    needArgs(1, 1, "give one contact, card or address, in quotes if it has spaces"),
 	}
 	f := &pingFlags{node: addNodeFlags(cmd)}
+	cmd.ValidArgsFunction = f.node.completeContacts()
 	cmd.Flags().IntVarP(&f.count, "count", "c", 4, "stop after `N` round trips")
 	cmd.Flags().DurationVar(&f.interval, "interval", 250*time.Millisecond, "the `DURATION` between them")
 	addJSONFlag(cmd, &f.asJSON)
@@ -33,11 +34,11 @@ func newPingCommand() *cobra.Command {
 	return cmd
 }
 
-func (f *pingFlags) run(cmd *cobra.Command, address string) error {
+func (f *pingFlags) run(cmd *cobra.Command, recipient string) error {
 	if f.count < 1 {
 		return errors.New("--count must be 1 or more")
 	}
-	to, err := routing.ParseAddress(address)
+	to, err := daemon.ParseRecipient(recipient)
 	if err != nil {
 		return err
 	}
@@ -51,7 +52,7 @@ func (f *pingFlags) run(cmd *cobra.Command, address string) error {
 		case <-time.After(wait):
 		case <-ctx.Done():
 		}
-		roundTrip, err := client.Ping(ctx, to)
+		roundTrip, err := client.PingTo(ctx, to)
 		if ctx.Err() != nil && len(seconds) > 0 {
 			break
 		} else if err != nil {

@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io"
 	"strconv"
 	"time"
 	"unicode/utf8"
@@ -26,10 +27,11 @@ type recvFlags struct {
 func newRecvCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "recv",
-		Short: "Print the next message, and the address to reply to",
+		Short: "Print the next message, and how to reply",
 		Long: `Wait for the next message, print it, and remove it from the inbox. The message goes to
 standard output, byte for byte if that is not a terminal; several are kept apart by
-newlines. The address to reply to goes to standard error.`,
+newlines. The card that it came to, and its sender's card or the address to reply to,
+go to standard error.`,
 		Example: `  hedgerow recv
   hedgerow recv > photo.jpg
   hedgerow recv --follow --json    # one JSON object a line`,
@@ -104,7 +106,21 @@ func (f *recvFlags) show(cmd *cobra.Command, m daemon.Message, shown int) error 
 	if (onTerminal || f.follow || f.count > 1) && !bytes.HasSuffix(payload, []byte("\n")) {
 		payload = append(payload, '\n')
 	}
-	fmt.Fprintf(cmd.ErrOrStderr(), "reply to: %s\n", m.From)
+	printEnvelope(cmd.ErrOrStderr(), m)
 	_, err := out.Write(payload)
 	return err
+}
+
+func printEnvelope(out io.Writer, m daemon.Message) {
+	if m.Card != "" {
+		fmt.Fprintf(out, "to your card: %s\n", printable(m.Card))
+	}
+	switch {
+	case m.Contact != "":
+		fmt.Fprintf(out, "from: %s\n", printable(m.Contact))
+	case m.SenderCard != daemon.Card{}:
+		fmt.Fprintf(out, "from a card that is no contact yet: hedgerow contact add NAME %s\n", m.SenderCard)
+	default:
+		fmt.Fprintf(out, "reply to: %s\n", m.From)
+	}
 }

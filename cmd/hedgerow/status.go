@@ -54,9 +54,9 @@ func printStatus(out io.Writer, status control.Status) error {
 		fmt.Fprintf(table, "mapped\t%s\n", strings.Join(status.Mapped, " "))
 	}
 	fmt.Fprintf(table, "metrics\t%s\n", cmp.Or(status.Metrics, "off"))
-	fmt.Fprintf(table, "inbox\t%d unread\n", status.Inbox)
+	printMail(table, status.Status)
 	if !status.MovedAt.IsZero() {
-		fmt.Fprintf(table, "moved\t%s ago; addresses work only at the place where they were made\n", time.Since(status.MovedAt).Round(time.Second))
+		fmt.Fprintf(table, "moved\t%s ago; cards follow, but addresses made elsewhere do not work\n", time.Since(status.MovedAt).Round(time.Second))
 	}
 	if len(status.NeedsRestart) > 0 {
 		fmt.Fprintf(table, "restart\tneeded for the config's new %s\n", strings.Join(status.NeedsRestart, ", "))
@@ -87,6 +87,16 @@ func printStatus(out io.Writer, status control.Status) error {
 		printWarnings(table, f)
 	}
 	return table.Flush()
+}
+
+func printMail(table io.Writer, status daemon.Status) {
+	fmt.Fprintf(table, "inbox\t%d unread\n", status.Inbox)
+	if outbox := status.Outbox; outbox.Waiting+outbox.GivenUp > 0 {
+		fmt.Fprintf(table, "outbox\t%d waiting, %d given up on; see 'hedgerow outbox list'\n", outbox.Waiting, outbox.GivenUp)
+	}
+	if cards := status.Cards; cards.Own > 0 {
+		fmt.Fprintf(table, "cards\t%d, of which %d can be looked up\n", cards.Own, cards.Published)
+	}
 }
 
 func pathOf(f daemon.FriendStatus) string {
@@ -124,6 +134,9 @@ func printView(table io.Writer, view daemon.View) {
 	}
 	coordinate := view.Position.Coordinate
 	fmt.Fprintf(table, "root\t%s\n", view.Position.Root)
+	if !view.Directory {
+		fmt.Fprintln(table, "directory\tnone: the root runs a release without one, so cards cannot be looked up")
+	}
 	fmt.Fprintf(table, "coordinate\t(%s), depth %d\n", coordinate, coordinate.Depth())
 }
 

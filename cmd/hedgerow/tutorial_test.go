@@ -22,6 +22,7 @@ func TestTheInstalledBinary(t *testing.T) {
 	for name, test := range map[string]func(*testing.T, *shell){
 		"follows the tutorial":      followTheTutorial,
 		"keeps what it accepted":    keepWhatWasAcknowledged,
+		"keeps cards and an outbox": keepCardsAndAnOutbox,
 		"bears a full disk":         bearAFullDisk,
 		"explains mistakes":         explainMistakes,
 		"says what needs a restart": sayWhatNeedsARestart,
@@ -54,7 +55,7 @@ func followTheTutorial(t *testing.T, s *shell) {
 			s.settle()
 		}
 	}
-	for _, wanted := range []string{"linked", "Hello, Carol", "Hello, Alice", "median"} {
+	for _, wanted := range []string{"linked", "Hello, Carol", "Hello, Alice", "Are you back?", "median"} {
 		if !strings.Contains(output, wanted) {
 			t.Errorf("%q is missing from:\n%s", wanted, output)
 		}
@@ -67,7 +68,7 @@ func followTheTutorial(t *testing.T, s *shell) {
 		}
 		s.start("hedgerow run --dir " + name)
 		s.settle()
-		s.run(`hedgerow send --dir alice "$(fold -w 60 carol.address | tr a-z A-Z)" ` + name)
+		s.run(`hedgerow send --dir alice "$(fold -w 30 carol.card | tr a-z A-Z)" ` + name)
 		if got := s.run("hedgerow recv --dir carol"); got != name {
 			t.Errorf("after the restart of %s, carol got %q", name, got)
 		}
