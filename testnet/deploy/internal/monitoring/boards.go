@@ -82,6 +82,19 @@ func pathCharts(selector string) []panel {
 	}
 }
 
+func cardCharts(selector string) []panel {
+	return []panel{
+		chart("Cards", "Cards that can be looked up and that cannot, and the records that roots keep of them.", count,
+			query{"{{state}}", "sum by (state) (hedgerow_cards" + selector + ")"},
+			query{"records", "sum(hedgerow_directory_records" + selector + ")"}),
+		chart("Look-ups", "Questions to a directory a second. Both kinds rise when the tree changes.", perSecond,
+			query{"look-up: {{outcome}}", rateBy("outcome", "hedgerow_card_lookups_total"+selector).expr},
+			query{"record: {{outcome}}", rateBy("outcome", "hedgerow_card_publications_total"+selector).expr}),
+		chart("Outbox", "Messages that wait for their recipients, and those given up on.", count,
+			query{"{{state}}", "sum by (state) (hedgerow_outbox_messages" + selector + ")"}),
+	}
+}
+
 func repairCharts(selector string) []panel {
 	return []panel{
 		chart("Tree repair", "Changes of parent and of root a second. Both are zero at rest.", perSecond,
@@ -121,7 +134,7 @@ var networkBoard = board{
 		chart("Depth", "Hops from the root.", count,
 			query{"deepest in tree {{tree}}", "max by (tree) (hedgerow_tree_depth)"},
 			query{"mean in tree {{tree}}", "avg by (tree) (hedgerow_tree_depth)"}),
-	}, repairCharts(allNodes), trafficCharts(allNodes), pathCharts(allNodes), []panel{
+	}, repairCharts(allNodes), trafficCharts(allNodes), pathCharts(allNodes), cardCharts(allNodes), []panel{
 		chart("Busiest relays", "The five nodes that forward most.", perSecond,
 			query{"{{node}}", "topk(5, " + rate(`hedgerow_packets_total{outcome="forwarded"}`) + ")"}),
 		chart("Memory", "Resident memory of one daemon.", bytes,
@@ -148,7 +161,7 @@ var nodeBoard = board{
 			query{"up", "hedgerow_links" + oneNode}, query{"wanted", "hedgerow_friends" + oneNode}),
 		chart("Depth", "Hops from the root.", count, query{"tree {{tree}}", "hedgerow_tree_depth" + oneNode}),
 		chart("Queues", "Bytes that wait to be written to friends.", bytes, query{"queued", "hedgerow_queue_bytes" + oneNode}),
-	}, repairCharts(oneNode), trafficCharts(oneNode), pathCharts(oneNode), []panel{
+	}, repairCharts(oneNode), trafficCharts(oneNode), pathCharts(oneNode), cardCharts(oneNode), []panel{
 		chart("Misbehaving friends", "Breaches of the protocol a second.", perSecond,
 			rateBy("reason", "hedgerow_friend_faults_total"+oneNode)),
 		chart("Memory", "Resident memory, and the Go heap within it.", bytes,
