@@ -230,8 +230,8 @@ func (m *Machine) Flush(send func(to FriendID, message Message)) {
 	}
 	clear(m.untold)
 	m.untold = m.untold[:0]
-	m.asked.flush(m.config.Tree, send)
-	m.relayed.flush(m.config.Tree, send)
+	m.flushRequest(&m.asked, send)
+	m.flushRequest(&m.relayed, send)
 }
 
 func (m *Machine) announcementFor(f *friend) Message {

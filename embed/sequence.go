@@ -74,6 +74,7 @@ func (m *Machine) onRequest(shown *claim) {
 type pendingRequest struct {
 	to     *friend
 	claim  claim
+	since  time.Duration // when this node first asked
 	again  time.Duration
 	gap    time.Duration
 	unsent bool
@@ -86,8 +87,11 @@ func (m *Machine) ask(barred *friend) {
 		return
 	}
 	r := &m.asked
-	if c := m.record(barred.heard.claim.root).claim; barred != r.to || c != r.claim {
-		*r = pendingRequest{to: barred, claim: c}
+	if c := m.record(barred.heard.claim.root).toBeat(); c != r.claim {
+		*r = pendingRequest{claim: c, since: m.now}
+	}
+	if r.to != barred {
+		r.to, r.again, r.gap = barred, m.now, 0
 	}
 	if m.now >= r.again {
 		r.gap = min(max(2*r.gap, firstRetry), lastRetry)
@@ -96,9 +100,22 @@ func (m *Machine) ask(barred *friend) {
 	m.wakeBy(r.again)
 }
 
-func (r *pendingRequest) flush(tree uint8, send func(FriendID, Message)) {
-	if r.unsent && r.to.linked {
-		send(r.to.id, Message{kind: request, tree: tree, claim: r.claim})
+// flushRequest sends a request that is due. A repeat of this node's own goes to
+// every friend under that root, since the best one may be a liar who swallows it.
+func (m *Machine) flushRequest(r *pendingRequest, send func(FriendID, Message)) {
+	if !r.unsent {
+		return
 	}
 	r.unsent = false
+	message := Message{kind: request, tree: m.config.Tree, claim: r.claim}
+	if r == &m.asked && m.now >= r.since+firstRetry {
+		for _, f := range m.friends {
+			if f != r.to && m.offers(f) && f.heard.claim.root == r.claim.root {
+				send(f.id, message)
+			}
+		}
+	}
+	if r.to.linked {
+		send(r.to.id, message)
+	}
 }

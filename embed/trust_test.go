@@ -12,11 +12,7 @@ import (
 
 // provedBy is the announcement of a node at this depth under the named root.
 func provedBy(name string, depth int) Message {
-	message := New(Config{Secret: secretOf(name), Priority: 1}).own
-	for ; message.depth < depth; message.depth++ {
-		message.proof, message.placed = message.proof.below(), false
-	}
-	return message
+	return sunk(New(Config{Secret: secretOf(name), Priority: 1}).own, depth)
 }
 
 func trusting(name string) *pair {
