@@ -1,8 +1,6 @@
 package overlay
 
 import (
-	"errors"
-	"fmt"
 	"net"
 	"slices"
 	"time"
@@ -12,20 +10,7 @@ import (
 
 	"github.com/hedgerow-net/hedgerow/internal/redact"
 	"github.com/hedgerow-net/hedgerow/overlay/internal/carrier"
-	"github.com/hedgerow-net/hedgerow/overlay/internal/gate"
 )
-
-// Friend is somebody to link to.
-type Friend struct {
-	// Name stands for the friend in logs.
-	Name string
-	ID   peer.ID
-	// Addresses may be empty, for a friend that only dials in.
-	Addresses []multiaddr.Multiaddr
-	// Via is another friend, who relays until a direct link is found. The
-	// friend must name the same one.
-	Via peer.ID
-}
 
 // FriendState is how things stand with one friend.
 type FriendState struct {
@@ -57,9 +42,6 @@ type friend struct {
 	takeovers  takeovers
 }
 
-// CheckID reports whether a peer ID can be a friend's.
-func CheckID(id peer.ID) error { return gate.CheckID(id) }
-
 // SetFriends replaces the list of friends. Links to those who stay are kept,
 // and links to the others have ended when it returns.
 func (h *Host) SetFriends(list []Friend) error {
@@ -76,11 +58,14 @@ func (h *Host) replaceFriends(list []Friend) (ending []*Link, err error) {
 	if h.closed {
 		return nil, net.ErrClosed
 	}
-	next, err := h.checkFriends(list)
-	if err == nil {
-		err = h.carrier.SetFriends(next)
+	if err := CheckFriends(h.ID(), list); err != nil {
+		return nil, err
 	}
-	if err != nil {
+	next := make(map[peer.ID]carrier.Friend, len(list))
+	for _, given := range list {
+		next[given.ID] = carrier.Friend{Addresses: slices.Clone(given.Addresses), Via: given.Via}
+	}
+	if err := h.carrier.SetFriends(next); err != nil {
 		return nil, err
 	}
 	for id, f := range h.friends {
@@ -108,34 +93,6 @@ func (h *Host) replaceFriends(list []Friend) (ending []*Link, err error) {
 		}
 	}
 	return ending, nil
-}
-
-func (h *Host) checkFriends(list []Friend) (map[peer.ID]carrier.Friend, error) {
-	next := make(map[peer.ID]carrier.Friend, len(list))
-	for _, given := range list {
-		if _, twice := next[given.ID]; twice {
-			return nil, fmt.Errorf("friend %q has the same peer ID as another", given.Name)
-		}
-		next[given.ID] = carrier.Friend{Addresses: slices.Clone(given.Addresses), Via: given.Via}
-	}
-	for _, given := range list {
-		var err error
-		_, relayKnown := next[given.Via]
-		switch {
-		case given.ID == h.ID():
-			err = errors.New("that is this node's own peer ID")
-		case given.Via != "" && (!relayKnown || given.Via == given.ID):
-			err = errors.New("its relay is not another friend")
-		case given.Via != "" && (h.config.Transport != nil || h.config.Host != nil):
-			err = errors.New("a relay cannot be named on a caller's own transport or host")
-		case h.friends[given.ID] == nil:
-			err = CheckID(given.ID)
-		}
-		if err != nil {
-			return nil, fmt.Errorf("friend %q: %w", given.Name, err)
-		}
-	}
-	return next, nil
 }
 
 func (f *friend) dismiss(reason Reason) {

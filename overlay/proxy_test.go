@@ -122,6 +122,16 @@ func TestNothingGoesAroundADeadProxy(t *testing.T) {
 	}
 }
 
+func TestAProxiedHostThatListensInTheOpenIsWarned(t *testing.T) {
+	for listen, warned := range map[string]bool{anyLoopback: false, "/ip4/0.0.0.0/tcp/0": true} {
+		var log syncBuffer
+		startConfigured(t, "alice", Config{Proxy: "socks5://127.0.0.1:" + deadPort(t), Logger: slog.New(slog.NewTextHandler(&log, nil))}, listen)
+		if strings.Contains(log.String(), "its own IP address") != warned {
+			t.Errorf("on %s, the log is %q", listen, log.String())
+		}
+	}
+}
+
 // deadPort is the dialing end of a connection: taken, so that nobody else can listen there.
 func deadPort(t *testing.T) string {
 	conn, err := net.Dial("tcp", listenOnLoopback(t).Addr().String())

@@ -52,6 +52,9 @@ func (*Borrowed) RelayedBytes() uint64 { return 0 }
 
 // SetFriends implements Carrier. It keeps the host's connection manager from trimming friends.
 func (b *Borrowed) SetFriends(friends map[peer.ID]Friend) error {
+	if relaysOf(friends) != nil {
+		return errOwnRelay
+	}
 	for id := range *b.friends.Swap(&friends) {
 		if _, stays := friends[id]; !stays {
 			b.host.ConnManager().Unprotect(id, LinkProtocol)
@@ -112,7 +115,7 @@ func (b *Borrowed) link(s network.Stream) error {
 func (b *Borrowed) Close() {
 	b.host.RemoveStreamHandler(LinkProtocol)
 	b.cancel()
-	_ = b.SetFriends(nil) // it never fails
+	_ = b.SetFriends(nil) // no list is always good
 	b.handling.Lock()
 	defer b.handling.Unlock()
 }

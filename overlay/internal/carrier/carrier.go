@@ -47,6 +47,18 @@ type Friend struct {
 	Via peer.ID
 }
 
+var errOwnRelay = errors.New("a relay cannot be named on a caller's own transport or host")
+
+// relaysOf returns the friends via whom others are reached.
+func relaysOf(friends map[peer.ID]Friend) (relays []peer.ID) {
+	for _, f := range friends {
+		if f.Via != "" {
+			relays = append(relays, f.Via)
+		}
+	}
+	return relays
+}
+
 // Route is one way to reach a friend.
 type Route struct {
 	// Name stands for the route in errors.

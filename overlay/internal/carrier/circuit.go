@@ -32,16 +32,6 @@ func relayOf(conn net.Conn) peer.ID {
 	return id
 }
 
-// isRelay reports whether some friend is reached via this one. No other may bring a circuit.
-func (n *Network) isRelay(id peer.ID) bool {
-	for _, f := range *n.friends.Load() {
-		if f.Via == id {
-			return true
-		}
-	}
-	return false
-}
-
 // startCircuits starts the client of relay v2, needed or not. One that started
 // on demand would show every friend that this node has another behind a relay.
 func (n *Network) startCircuits() (err error) {

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"net"
+	"slices"
 	"sync"
 	"time"
 
@@ -68,7 +69,9 @@ func (n *Network) startHost() error {
 func (n *Network) serveStream(s network.Stream) {
 	_ = s.SetDeadline(time.Now().Add(n.host.handshake)) // fails only if closed
 	id, handler, err := n.host.Mux().Negotiate(s)
-	if from := s.Conn().RemotePeer(); err != nil || !n.gate.Admits(from) || id == circuitproto.ProtoIDv2Stop && !n.isRelay(from) {
+	// Only a friend that was named as a relay may bring a circuit.
+	if from := s.Conn().RemotePeer(); err != nil || !n.gate.Admits(from) ||
+		id == circuitproto.ProtoIDv2Stop && !slices.Contains(relaysOf(*n.friends.Load()), from) {
 		_ = s.Reset()
 		return
 	}

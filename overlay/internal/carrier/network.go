@@ -8,12 +8,14 @@ import (
 	"log/slog"
 	"maps"
 	"net"
+	"slices"
 	"sync"
 	"sync/atomic"
 
 	"github.com/libp2p/go-libp2p/core/peer"
 	"github.com/libp2p/go-libp2p/p2p/protocol/circuitv2/client"
 	"github.com/multiformats/go-multiaddr"
+	manet "github.com/multiformats/go-multiaddr/net"
 
 	"github.com/hedgerow-net/hedgerow/internal/redact"
 	"github.com/hedgerow-net/hedgerow/overlay/internal/gate"
@@ -96,6 +98,9 @@ func (n *Network) start() error {
 			n.listening = append(n.listening, bound)
 		}
 	}
+	if n.proxy != nil && slices.ContainsFunc(n.listening, func(a multiaddr.Multiaddr) bool { return !manet.IsIPLoopback(a) }) {
+		n.config.Logger.Warn("a proxy is set, but friends can still find this node at its own IP address; to hide that, listen on loopback only")
+	}
 	if n.config.MapPorts && n.proxy == nil && n.host != nil {
 		n.spawn(n.mapPorts)
 	}
@@ -118,6 +123,9 @@ func (n *Network) RelayedBytes() uint64 {
 
 // SetFriends implements Carrier.
 func (n *Network) SetFriends(friends map[peer.ID]Friend) error {
+	if n.host == nil && relaysOf(friends) != nil {
+		return errOwnRelay
+	}
 	if err := n.gate.SetFriends(maps.Keys(friends)); err != nil {
 		return err
 	}
@@ -133,7 +141,7 @@ func (n *Network) Routes(id peer.ID) (routes []Route) {
 	for _, address := range f.Addresses {
 		routes = append(routes, Route{address.String(), Direct, func(ctx context.Context) error { return n.dial(ctx, id, address) }})
 	}
-	if f.Via == "" || n.host == nil {
+	if f.Via == "" {
 		return routes
 	}
 	routes = append(routes, Route{"by relay", Indirect, func(ctx context.Context) error { return n.dialRelayed(ctx, id, f.Via) }})
