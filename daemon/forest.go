@@ -112,7 +112,16 @@ func (f *forest) linkUp(nb *neighbor) {
 	defer f.mu.Unlock()
 	at, _ := f.find(nb.handle)
 	f.neighbors = slices.Insert(f.neighbors, at, nb)
+	f.restUnlessParent(nb)
 	f.report(f.trees, func(m *embed.Machine) { m.LinkUp(nb.handle, nb.Name) })
+}
+
+// restUnlessParent lets a quiet shortcut rest. A link rests only if both ends
+// allow it, so children keep the tree's links watched, and a leaf all of its own.
+func (f *forest) restUnlessParent(nb *neighbor) {
+	if nb != nil {
+		nb.link.AllowRest(!nb.node.config.Leaf && !slices.ContainsFunc(f.trees, func(t *tree) bool { return t.current.Load().parent == nb }))
+	}
 }
 
 func (f *forest) linkDown(nb *neighbor) {
@@ -192,6 +201,10 @@ func (f *forest) publish(number int, t *tree) {
 	}
 	t.current.Store(now)
 	f.noteMove(number, old, now)
+	if old != nil && old.parent != now.parent {
+		f.restUnlessParent(old.parent)
+		f.restUnlessParent(now.parent)
+	}
 	if old != nil && (old.parent != now.parent || now.parent == nil && old.own != now.own) {
 		f.logParent(number, now)
 	}

@@ -3,6 +3,7 @@ package daemon
 import (
 	"errors"
 	"fmt"
+	"net"
 	"slices"
 	"unicode/utf8"
 
@@ -26,22 +27,54 @@ type Friend struct {
 	Via string `json:"via,omitzero"`
 }
 
-// Check reports what is wrong with the friend, if anything.
+// Check reports what is wrong with the friend alone, if anything.
 func (f Friend) Check() error {
-	_, err := f.parse()
-	return err
+	f.Via = ""
+	if fault, ok := errors.AsType[*overlay.FriendError](CheckFriends("", []Friend{f})); ok {
+		return fault.Err
+	}
+	return nil
 }
 
-func (f Friend) parse() (overlay.Friend, error) {
-	if f.Name == "" || !utf8.ValidString(f.Name) {
-		return overlay.Friend{}, errors.New("a friend needs a name, in UTF-8")
+// CheckFriends reports, as an *overlay.FriendError, why the node of that peer ID would refuse the list.
+func CheckFriends(self string, friends []Friend) error {
+	parsed, err := parseFriends(friends)
+	if err != nil {
+		return err
 	}
-	id, err := peer.Decode(f.ID)
-	if err != nil || overlay.CheckID(id) != nil {
-		return overlay.Friend{}, fmt.Errorf("%q is not a peer ID as 'hedgerow id' prints it; copy it again", f.ID)
+	id, _ := peer.Decode(self) // without one, no friend is the node itself
+	return overlay.CheckFriends(id, parsed)
+}
+
+// parseFriends reads the texts and resolves the names. The rules of a list are overlay's.
+func parseFriends(friends []Friend) ([]overlay.Friend, error) {
+	parsed, ids := make([]overlay.Friend, len(friends)), map[string]peer.ID{}
+	for i, given := range friends {
+		fault := &overlay.FriendError{Index: i, Name: given.Name}
+		id, badID := peer.Decode(given.ID)
+		addresses, badAddress := parseMultiaddrs(given.Addresses)
+		switch {
+		case given.Name == "" || !utf8.ValidString(given.Name):
+			fault.Field, fault.Err = "name", errors.New("a friend needs a name, in UTF-8")
+		case badID != nil:
+			fault.Field, fault.Err = "id", fmt.Errorf("%q is not a peer ID as 'hedgerow id' prints it; copy it again", given.ID)
+		case badAddress != nil:
+			fault.Field, fault.Err = "addresses", badAddress
+		case ids[given.Name] != "":
+			fault.Field, fault.Err = "name", fmt.Errorf("there is already a friend named %q; choose another name", given.Name)
+		}
+		if fault.Err != nil {
+			return nil, fault
+		}
+		parsed[i], ids[given.Name] = overlay.Friend{Name: given.Name, ID: id, Addresses: addresses}, id
 	}
-	addresses, err := parseMultiaddrs(f.Addresses)
-	return overlay.Friend{Name: f.Name, ID: id, Addresses: addresses}, err
+	for i, given := range friends {
+		if parsed[i].Via = ids[given.Via]; given.Via != "" && parsed[i].Via == "" {
+			err := fmt.Errorf("%q is no friend, so it cannot relay; 'hedgerow friend list' shows them", given.Via)
+			return nil, &overlay.FriendError{Index: i, Name: given.Name, Field: "via", Err: err}
+		}
+	}
+	return parsed, nil
 }
 
 func (f Friend) clone() Friend {
@@ -58,7 +91,7 @@ type friend struct {
 
 // SetFriends replaces the list of friends at once. On an error nothing changes.
 func (n *Node) SetFriends(friends []Friend) error {
-	parsed, err := n.parseFriends(friends)
+	parsed, err := parseFriends(friends)
 	if err != nil {
 		return err
 	}
@@ -71,51 +104,28 @@ func (n *Node) SetFriends(friends []Friend) error {
 	for i, given := range friends {
 		id := parsed[i].ID
 		given.ID = id.String()
-		next[i] = &friend{given.clone(), id, n.handleFor(id)}
-		n.byID[id] = next[i]
+		if next[i] = (&friend{given.clone(), id, n.handleFor(id)}); n.byID[id] == nil {
+			n.byID[id] = next[i]
+		}
 	}
-	n.friends = next
 	n.mu.Unlock()
 
-	if err := n.host.SetFriends(parsed); err != nil {
-		return ErrClosed // all else was checked above
+	if err = n.host.SetFriends(parsed); err != nil {
+		next = before
 	}
 
 	n.mu.Lock()
-	gone := slices.DeleteFunc(slices.Clone(before), func(f *friend) bool { return n.byID[f.id] != f })
-	for _, f := range gone {
-		delete(n.byID, f.id)
+	n.friends, n.byID = next, make(map[peer.ID]*friend, len(next))
+	for _, f := range next {
+		n.byID[f.id] = f
 	}
+	gone := slices.DeleteFunc(slices.Clone(before), func(f *friend) bool { return n.byID[f.id] != nil })
 	n.mu.Unlock()
 	n.forest.forget(gone)
-	return nil
-}
-
-func (n *Node) parseFriends(friends []Friend) ([]overlay.Friend, error) {
-	parsed := make([]overlay.Friend, len(friends))
-	names, ids := map[string]peer.ID{}, map[peer.ID]bool{}
-	for i, given := range friends {
-		f, err := given.parse()
-		switch {
-		case err != nil:
-			return nil, fmt.Errorf("friend %q: %w", given.Name, err)
-		case f.ID.String() == n.id:
-			return nil, fmt.Errorf("friend %q has this node's own peer ID", f.Name)
-		case names[f.Name] != "", ids[f.ID]:
-			return nil, fmt.Errorf("friend %q has the same name or peer ID as another", f.Name)
-		}
-		parsed[i], names[f.Name], ids[f.ID] = f, f.ID, true
+	if errors.Is(err, net.ErrClosed) {
+		return ErrClosed
 	}
-	for i, given := range friends {
-		switch parsed[i].Via = names[given.Via]; {
-		case given.Via == "":
-		case parsed[i].Via == "" || given.Via == given.Name:
-			return nil, fmt.Errorf("friend %q is reached via %q, who is not another friend", given.Name, given.Via)
-		case n.config.Transport != nil || n.config.Host != nil:
-			return nil, fmt.Errorf("friend %q: a relay cannot be named on a caller's own transport or host", given.Name)
-		}
-	}
-	return parsed, nil
+	return err
 }
 
 func (n *Node) handleFor(id peer.ID) embed.FriendID {

@@ -23,14 +23,14 @@ func TestWhatAKeyDerivesNeverChanges(t *testing.T) {
 func TestABadConfigIsRefusedWithItsCause(t *testing.T) {
 	friend := Friend{Name: "b", ID: keyOf("b").ID()}
 	for cause, config := range map[string]Config{
-		"no key":          {},
-		"1 to 8":          {Key: keyOf("a"), Trees: 9},
-		"not a multiaddr": {Key: keyOf("a"), Listen: []string{"localhost:80"}},
-		"no transport":    {Key: keyOf("a"), Listen: []string{"/ip4/127.0.0.1/udp/1"}},
-		"not a peer ID":   {Key: keyOf("a"), Friends: []Friend{{Name: "b", ID: "12D3"}}},
-		"own peer ID":     {Key: keyOf("b"), Friends: []Friend{friend}},
-		"same name":       {Key: keyOf("a"), Friends: []Friend{friend, friend}},
-		"link timeout":    {Key: keyOf("a"), LinkTimeout: time.Millisecond},
+		"no key":           {},
+		"1 to 8":           {Key: keyOf("a"), Trees: 9},
+		"not a multiaddr":  {Key: keyOf("a"), Listen: []string{"localhost:80"}},
+		"no transport":     {Key: keyOf("a"), Listen: []string{"/ip4/127.0.0.1/udp/1"}},
+		"not a peer ID":    {Key: keyOf("a"), Friends: []Friend{{Name: "b", ID: "12D3"}}},
+		"own peer ID":      {Key: keyOf("b"), Friends: []Friend{friend}},
+		"already a friend": {Key: keyOf("a"), Friends: []Friend{friend, friend}},
+		"link timeout":     {Key: keyOf("a"), LinkTimeout: time.Millisecond},
 	} {
 		if _, err := Start(config); err == nil || !strings.Contains(err.Error(), cause) {
 			t.Errorf("want %q: %v", cause, err)

@@ -61,7 +61,7 @@ func readConfig(dir string, key daemon.Key) (*document, error) {
 	}
 	doc, err := parseConfig(data)
 	if err == nil {
-		err = doc.checkNotSelf(key.ID())
+		err = doc.checkFriends(key.ID())
 	}
 	if err != nil {
 		return nil, fmt.Errorf("%s, %w", path, err)

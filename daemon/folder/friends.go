@@ -110,7 +110,7 @@ func (f *Folder) edit(change func(*document) ([]byte, error)) error {
 	}
 	changed, err := parseConfig(text)
 	if err == nil {
-		err = changed.checkNotSelf(f.key.ID())
+		err = changed.checkFriends(f.key.ID())
 	}
 	if err != nil {
 		return withoutLine(err)

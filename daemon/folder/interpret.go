@@ -102,35 +102,20 @@ func (d *document) interpret(raw *rawConfig) error {
 			return d.fault(check.key, fmt.Errorf("%s: %w", check.key, check.err))
 		}
 	}
-	return d.checkFriends()
+	return nil
 }
 
-func (d *document) checkFriends() error {
-	names, ids := map[string]bool{}, map[string]string{}
-	for i := range d.settings.Node.Friends {
-		f, key := &d.settings.Node.Friends[i], friendKey(i)
-		if f.Name == "" {
-			return d.fault(key+".name", errors.New("the friend has no name"))
-		}
+// checkFriends finds the line of what the node of that peer ID would refuse.
+func (d *document) checkFriends(self string) error {
+	friends := d.settings.Node.Friends
+	for i, f := range friends {
 		if err := checkAddresses(f.Addresses); err != nil {
-			return d.fault(key+".addresses", err)
+			return d.fault(friendKey(i)+".addresses", err)
 		}
-		if err := f.Check(); err != nil {
-			return d.fault(key+".id", err)
-		}
-		f.ID = canonicalID(f.ID)
-		if names[f.Name] {
-			return d.fault(key+".name", fmt.Errorf("there is already a friend named %q; choose another name", f.Name))
-		}
-		if other, taken := ids[f.ID]; taken {
-			return d.fault(key+".id", fmt.Errorf("that peer ID is already the friend %q", other))
-		}
-		names[f.Name], ids[f.ID] = true, f.Name
+		friends[i].ID = canonicalID(f.ID)
 	}
-	for i, f := range d.settings.Node.Friends {
-		if f.Via != "" && (!names[f.Via] || f.Via == f.Name) {
-			return d.fault(friendKey(i)+".via", fmt.Errorf("%q is reached via %q, who must be another friend; 'hedgerow friend list' shows them", f.Name, f.Via))
-		}
+	if fault, ok := errors.AsType[*overlay.FriendError](daemon.CheckFriends(self, friends)); ok {
+		return d.fault(friendKey(fault.Index)+"."+fault.Field, fault.Err)
 	}
 	return nil
 }
@@ -141,15 +126,6 @@ func canonicalID(text string) string {
 		return id.String()
 	}
 	return text
-}
-
-func (d *document) checkNotSelf(id string) error {
-	for i, f := range d.settings.Node.Friends {
-		if f.ID == id {
-			return d.fault(friendKey(i)+".id", errors.New("that is this node's own peer ID; use the line that your friend's 'hedgerow id' prints"))
-		}
-	}
-	return nil
 }
 
 func checkRange(value, least, most int) error {
