@@ -6,30 +6,31 @@ import (
 	"context"
 
 	"github.com/hedgerow-net/hedgerow/daemon"
-	"github.com/hedgerow-net/hedgerow/embed"
-	"github.com/hedgerow-net/hedgerow/routing"
 	"github.com/hedgerow-net/hedgerow/testnet"
 	"github.com/hedgerow-net/hedgerow/testnet/graph"
 )
 
 var hedgerow = contender{"hedgerow", startHedgerow}
 
-// hedgerowNetwork runs daemons with their defaults, and obfuscated addresses.
+// hedgerowNetwork runs daemons with their defaults. Each has a card, by which the others write to it.
 type hedgerowNetwork struct {
-	graph     *graph.Graph
-	nodes     []*daemon.Node
-	addresses []routing.Address
-	positions []embed.Position // of those addresses
+	graph *graph.Graph
+	nodes []*daemon.Node
+	cards []daemon.Card
 }
 
 func startHedgerow(g *graph.Graph, _ layer, over transport) (network, error) {
-	h := &hedgerowNetwork{graph: g, addresses: make([]routing.Address, g.Nodes()), positions: make([]embed.Position, g.Nodes())}
+	h := &hedgerowNetwork{graph: g}
 	for range g.Nodes() {
 		node, err := daemon.Start(daemon.Config{Key: daemon.NewKey(), Listen: []string{testnet.Transport(over).Multiaddr("/ip4/127.0.0.1", 0)}})
 		if err != nil {
 			return nil, err
 		}
-		h.nodes = append(h.nodes, node)
+		card, err := node.NewCard("all")
+		if err != nil {
+			return nil, err
+		}
+		h.nodes, h.cards = append(h.nodes, node), append(h.cards, card)
 	}
 	return h, h.befriend(false)
 }
@@ -64,16 +65,8 @@ func (h *hedgerowNetwork) isRoot(n graph.Node) bool {
 	return view.Parent == "" && view.Position != nil
 }
 
-func (h *hedgerowNetwork) refresh(n graph.Node) {
-	if position := h.view(n).Position; position != nil && *position != h.positions[n] {
-		if address, err := h.nodes[n].Address(routing.Obfuscated); err == nil {
-			h.addresses[n], h.positions[n] = address, *position
-		}
-	}
-}
-
 func (h *hedgerowNetwork) send(from, to graph.Node, payload []byte) {
-	_ = h.nodes[from].SendDatagram(context.Background(), h.addresses[to], payload) // a loss, which the trial sees
+	_ = h.nodes[from].SendDatagramTo(context.Background(), daemon.Recipient{Card: h.cards[to]}, payload) // a loss, which the trial sees
 }
 
 func (h *hedgerowNetwork) receive(n graph.Node, handle func([]byte)) {

@@ -72,8 +72,6 @@ func startLine(c contender, over transport) (*line, error) {
 	time.Sleep(lineNodes * time.Second)
 
 	l := &line{network: net, pongs: make(chan struct{}, 1), arrived: make(chan struct{}, windowBytes/headerBytes)}
-	l.refresh(first)
-	l.refresh(last)
 	go l.receive(first, func([]byte) { offer(l.pongs) })
 	go l.receive(last, func(payload []byte) {
 		if len(payload) == pingSize {

@@ -42,9 +42,7 @@ type network interface {
 	links(n graph.Node) int
 	isRoot(n graph.Node) bool
 	stop(n graph.Node)
-	// refresh hands the senders to n an address that is good now, if they need one.
-	refresh(n graph.Node)
-	// send may lose the packet.
+	// send finds the recipient by a name that never changes. It may wait for that, or lose the packet.
 	send(from, to graph.Node, payload []byte)
 	// receive calls handle for each packet to n, until n stops.
 	receive(n graph.Node, handle func(payload []byte))

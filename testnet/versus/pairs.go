@@ -24,6 +24,8 @@ const (
 type pairs struct {
 	network
 	all []graph.Link
+	// waiting holds the pairs whose last send has not returned. They sit a round out.
+	waiting sync.Map
 
 	mu       sync.Mutex
 	arrivals []int          // by round
@@ -80,8 +82,13 @@ func (p *pairs) sendRound(size int) {
 	p.arrivals = append(p.arrivals, 0)
 	p.mu.Unlock()
 	for _, pair := range p.all {
-		p.refresh(pair[1])
-		p.send(pair[0], pair[1], payload)
+		// Each sender is on its own, as on separate machines, and waits for no other's look-up.
+		if _, waits := p.waiting.LoadOrStore(pair, nil); !waits {
+			go func() {
+				defer p.waiting.Delete(pair)
+				p.send(pair[0], pair[1], payload)
+			}()
+		}
 		if size > probeSize {
 			time.Sleep(time.Millisecond) // large packets all at once would overflow a hub's queues
 		}

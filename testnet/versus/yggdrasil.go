@@ -69,9 +69,6 @@ func (y *yggdrasilNetwork) isRoot(n graph.Node) bool {
 
 func (y *yggdrasilNetwork) stop(n graph.Node) { y.nodes[n].Stop() }
 
-// refresh has nothing to do: Yggdrasil finds a node by its key.
-func (*yggdrasilNetwork) refresh(graph.Node) {}
-
 func (y *yggdrasilNetwork) send(from, to graph.Node, payload []byte) {
 	_, _ = y.nodes[from].packets.WriteTo(payload, y.nodes[to].address) // a loss, which the trial sees
 }
