@@ -3,7 +3,6 @@
 package gate
 
 import (
-	"crypto/ecdh"
 	"crypto/ed25519"
 	"crypto/hmac"
 	"crypto/sha256"
@@ -30,7 +29,7 @@ type Gate struct {
 
 	noise    *noise.Transport
 	ciphers  []string
-	exchange *ecdh.PrivateKey
+	exchange []byte
 	pairKeys atomic.Pointer[map[peer.ID][]byte] // replaced, never changed
 }
 
@@ -40,7 +39,7 @@ func New(key ed25519.PrivateKey) (*Gate, error) {
 	if err != nil {
 		return nil, err
 	}
-	g := &Gate{Key: private, ciphers: cipherOffers()}
+	g := &Gate{Key: private, ciphers: cipherOffers(), exchange: exchangeSecret(key)}
 	g.pairKeys.Store(new(map[peer.ID][]byte))
 	if g.ID, err = peer.IDFromPrivateKey(private); err != nil {
 		return nil, err
@@ -48,8 +47,7 @@ func New(key ed25519.PrivateKey) (*Gate, error) {
 	if g.noise, err = noise.New(noise.ID, private, nil); err != nil {
 		return nil, err
 	}
-	g.exchange, err = exchangeSecret(key)
-	return g, err
+	return g, nil
 }
 
 // SetFriends replaces those whom the gate admits. On an error nothing changes.

@@ -1,7 +1,6 @@
 package gate
 
 import (
-	"crypto/ecdh"
 	"crypto/ed25519"
 	"crypto/sha512"
 	"errors"
@@ -9,24 +8,26 @@ import (
 	"filippo.io/edwards25519"
 	"github.com/libp2p/go-libp2p/core/crypto"
 	"github.com/libp2p/go-libp2p/core/peer"
+
+	"github.com/hedgerow-net/hedgerow/overlay/internal/curve"
 )
 
 var errUnusableID = errors.New("the peer ID does not hold a usable Ed25519 key")
 
 // exchangeSecret is the Ed25519 scalar as an X25519 key, as libsodium and age convert it.
-func exchangeSecret(key ed25519.PrivateKey) (*ecdh.PrivateKey, error) {
+func exchangeSecret(key ed25519.PrivateKey) []byte {
 	scalar := sha512.Sum512(key.Seed())
-	return ecdh.X25519().NewPrivateKey(scalar[:32])
+	return scalar[:32]
 }
 
 // pairKey is a secret that only this host and that friend can compute, from
 // nothing but each other's peer ID.
 func (g *Gate) pairKey(friend peer.ID) ([]byte, error) {
-	public, err := exchangeKey(friend)
+	point, err := pointOf(friend)
 	if err != nil {
 		return nil, err
 	}
-	shared, err := g.exchange.ECDH(public)
+	shared, err := curve.Shared(g.exchange, point.BytesMontgomery())
 	if err != nil {
 		return nil, errUnusableID
 	}
@@ -35,11 +36,11 @@ func (g *Gate) pairKey(friend peer.ID) ([]byte, error) {
 
 // CheckID reports whether a peer ID can be a friend's.
 func CheckID(id peer.ID) error {
-	_, err := exchangeKey(id)
+	_, err := pointOf(id)
 	return err
 }
 
-func exchangeKey(id peer.ID) (*ecdh.PublicKey, error) {
+func pointOf(id peer.ID) (*edwards25519.Point, error) {
 	public, err := id.ExtractPublicKey()
 	if err != nil || public.Type() != crypto.Ed25519 {
 		return nil, errUnusableID
@@ -52,5 +53,5 @@ func exchangeKey(id peer.ID) (*ecdh.PublicKey, error) {
 	if err != nil || new(edwards25519.Point).MultByCofactor(point).Equal(edwards25519.NewIdentityPoint()) == 1 {
 		return nil, errUnusableID
 	}
-	return ecdh.X25519().NewPublicKey(point.BytesMontgomery())
+	return point, nil
 }
