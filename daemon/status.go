@@ -63,15 +63,16 @@ type FriendStatus struct {
 
 // Status returns the node's state.
 func (n *Node) Status() Status {
+	friends := n.configuredFriends()
 	status := Status{
 		ID: n.id, Listening: n.Listening(), Mapped: textsOf(n.host.Mapped()), Scheme: n.config.Scheme, Addresses: n.config.Addresses, TrustedRoots: len(n.config.TrustedRoots),
-		Ready: n.ready(), Inbox: n.inbox.Len(), Friends: []FriendStatus{}, MovedAt: n.forest.movedAt(),
+		Ready: n.ready(), Inbox: n.inbox.Len(), Friends: make([]FriendStatus, 0, len(friends)), MovedAt: n.forest.movedAt(),
 		Outbox: n.outboxCounts(), Cards: n.cardCounts(),
 	}
 	for number, t := range n.forest.trees {
 		status.Views = append(status.Views, t.current.Load().view(number))
 	}
-	for _, f := range n.configuredFriends() {
+	for _, f := range friends {
 		status.Friends = append(status.Friends, n.friendStatus(f))
 	}
 	return status

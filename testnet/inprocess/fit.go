@@ -7,11 +7,11 @@ import (
 	"github.com/hedgerow-net/hedgerow/testnet"
 )
 
-// What a testnet takes at its peak, measured as resident memory and rounded up.
+// What a settled testnet holds in heap and stacks, and a fifth more for the collector.
 const (
 	baseBytes        = 64 << 20
-	bytesPerNode     = 60 << 10
-	bytesPerLink     = 44 << 10
+	bytesPerNode     = 34 << 10
+	bytesPerLink     = 22 << 10
 	bytesPerTreeLink = 4 << 10
 	// A libp2p host on QUIC or WebSocket adds these.
 	hostBytesPerNode = 200 << 10

@@ -94,7 +94,8 @@ func (w *Network) join(ctx context.Context, n graph.Node) error {
 		return err
 	}
 	dials := len(slices.DeleteFunc(slices.Clone(w.plan.Graph.Friends(n)), func(friend graph.Node) bool { return !w.dials(n, friend) }))
-	for deadline := time.Now().Add(w.linkTimeout); time.Now().Before(deadline) && ctx.Err() == nil; time.Sleep(joinPoll) {
+	// A hub takes long to link and to ask, so the looks grow rarer.
+	for began := time.Now(); time.Since(began) < w.linkTimeout && ctx.Err() == nil; time.Sleep(joinPoll + time.Since(began)/4) {
 		if views, err := w.Views(ctx, n); err != nil || len(views[0].Friends) >= dials {
 			return err
 		}
