@@ -48,6 +48,7 @@ func (a *Analyzer) routes() http.Handler {
 	mux.Handle("GET "+truthPath, a.guard(mayRead, action(func(context.Context) error { return nil })))
 	mux.Handle(batchesPattern, a.guard(mayWrite, a.serveBatch))
 	mux.Handle("GET "+api+"addresses", a.guard(mayWrite, a.serveAddresses))
+	mux.Handle("GET "+api+"traps/{spy}", a.guard(mayWrite, a.serveTraps))
 	mux.Handle("POST "+api+"sync", a.guard(mayWrite, action(a.Sync)))
 	mux.Handle("POST "+api+"wait-probed", a.guard(mayWrite, action(a.WaitProbed)))
 	mux.Handle("POST "+api+"discard-traffic", a.guard(mayWrite, action(a.DiscardTraffic)))

@@ -37,7 +37,7 @@ func (n *namer) name(ctx context.Context, k *knowledge.Knowledge, earlier *memor
 
 func sameNodes(a, b knowledge.Tree) bool {
 	return slices.EqualFunc(a.Nodes, b.Nodes, func(a, b knowledge.Node) bool {
-		return a.Coordinate == b.Coordinate && a.Kind == b.Kind && a.Name == b.Name
+		return a.Coordinate == b.Coordinate && a.Identified() == b.Identified() && a.Name == b.Name
 	})
 }
 

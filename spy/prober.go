@@ -3,6 +3,7 @@ package spy
 import (
 	"context"
 	"net/http"
+	"slices"
 	"sync/atomic"
 	"time"
 
@@ -23,7 +24,8 @@ const (
 )
 
 // prober sends a round of packets whenever the network has come to rest: to
-// each other spy, in each tree, through each friend.
+// each other spy, in each tree, through each friend. Under blinded coordinates
+// it sends traps instead.
 type prober struct {
 	exporter *exporter
 	limiter  *rate.Limiter
@@ -70,35 +72,52 @@ func (p *prober) keepProbing(ctx context.Context, node *daemon.Node) {
 	}
 }
 
+// probe is one packet of a round.
+type probe struct {
+	friend string
+	to     routing.Address
+}
+
 // probe makes a round, and reports whether it came to the end.
 func (p *prober) probe(ctx context.Context, node *daemon.Node, r *round) bool {
-	targets, err := p.targets(ctx, node.ID())
+	probes, err := p.plan(ctx, node.ID())
 	if err != nil {
 		return false // the exporter says what is wrong with the analyzer
 	}
-	for _, view := range p.exporter.outbox.Views() {
-		for _, address := range targets[int(view.Tree)] {
-			for _, friend := range view.Friends {
-				if friend.Position == nil {
-					continue
-				}
-				if p.limiter.Wait(ctx) != nil || !r.counts(p.exporter.contact.Load()) {
-					return false
-				}
-				// It fails if the link has just gone, and then a new round is due anyway.
-				if node.Probe(friend.Name, address) == nil {
-					p.sent.Add(1)
-				}
-			}
+	for _, next := range probes {
+		if p.limiter.Wait(ctx) != nil || !r.counts(p.exporter.contact.Load()) {
+			return false
+		}
+		// It fails if the link has just gone, and then a new round is due anyway.
+		if node.Probe(next.friend, next.to) == nil {
+			p.sent.Add(1)
 		}
 	}
 	return true
 }
 
-// targets returns, by tree, the other spies' addresses in that tree alone.
-func (p *prober) targets(ctx context.Context, self string) (map[int][]routing.Address, error) {
+func (p *prober) plan(ctx context.Context, self string) (probes []probe, err error) {
 	ctx, cancel := context.WithTimeout(ctx, requestTimeout)
 	defer cancel()
+	views := p.exporter.outbox.Views()
+	if slices.ContainsFunc(views, wire.View.Blinded) {
+		return p.traps(ctx, self)
+	}
+	targets, err := p.targets(ctx, self)
+	for _, view := range views {
+		for _, address := range targets[int(view.Tree)] {
+			for _, friend := range view.Friends {
+				if friend.Position != nil {
+					probes = append(probes, probe{friend.Name, address})
+				}
+			}
+		}
+	}
+	return probes, err
+}
+
+// targets returns, by tree, the other spies' addresses in that tree alone.
+func (p *prober) targets(ctx context.Context, self string) (map[int][]routing.Address, error) {
 	var listings []wire.Listing
 	if err := p.exporter.client.call(ctx, http.MethodGet, "addresses", nil, into(&listings)); err != nil {
 		return nil, err

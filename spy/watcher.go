@@ -31,7 +31,7 @@ type watched struct {
 func (w *watcher) noteView(v daemon.View) {
 	view := wire.View{Tree: uint8(v.Tree), Position: v.Position, Decoys: v.Decoys, Friends: make([]wire.Friend, len(v.Friends))}
 	for i, friend := range v.Friends {
-		view.Friends[i] = wire.Friend(friend)
+		view.Friends[i] = wire.Friend{ID: friend.ID, Name: friend.Name, Position: friend.Position, Own: friend.Own}
 	}
 	last, repaired := &w.trees[v.Tree], false
 	if v.Sequence != last.sequence {

@@ -2,6 +2,7 @@ package testnet
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"slices"
 	"time"
@@ -33,7 +34,8 @@ func Baseline(ctx context.Context, network Network) error {
 	return network.Analyzer().DiscardTraffic(ctx)
 }
 
-// hearAllSpies repeats Sync, which cannot wait for a spy that it has never heard of.
+// hearAllSpies repeats Sync, which cannot wait for a spy that it has never heard of,
+// nor for the addresses that spies mint in a blinded tree.
 func hearAllSpies(ctx context.Context, network Network) (*knowledge.Knowledge, error) {
 	plan, faults := network.Plan(), network.Faults()
 	for began := time.Now(); ; {
@@ -49,10 +51,13 @@ func hearAllSpies(ctx context.Context, network Network) (*knowledge.Knowledge, e
 			live[spy.ID] = spy.Live
 		}
 		silent := slices.IndexFunc(plan.Spies, func(n graph.Node) bool { return !faults.IsDown(n) && !live[plan.id(n)] })
-		if silent < 0 {
+		if silent < 0 && !slices.ContainsFunc(k.Trees(), func(t knowledge.Tree) bool { return t.Unminted > 0 }) {
 			return k, nil
 		}
 		if time.Since(began) > spyPatience {
+			if silent < 0 {
+				return nil, errors.New("the spies cannot mint an address through each of their friends; if the machine is overloaded, use fewer --nodes")
+			}
 			return nil, fmt.Errorf("the spy %q does not report to the analyzer; see its log", plan.Graph.Name(plan.Spies[silent]))
 		}
 		if err := rest(ctx, 5*pollRest); err != nil {
@@ -97,12 +102,12 @@ func (h *History) Evaluate(ctx context.Context, network Network, truth *Truth, t
 	score.People, score.PeopleAtLeast, score.PeopleAtMost = verdict.People, k.People.AtLeast, k.People.AtMost
 	score.ShortcutsProved, score.AbsencesProved = k.Counts.ShortcutsProved, k.Counts.AbsencesProved
 	score.FalseNodes, score.FalseLinks, score.FalseAbsences = all.FalseNodes, all.FalseLinks, all.FalseAbsences
-	score.Traffic, score.Stretch = traffic, traffic.Stretch()
+	score.Traffic, score.Stretch, score.ViaRoot = traffic, traffic.Stretch(), traffic.ViaRoot()
 	return &Result{score, truth, k}, nil
 }
 
 func (t *Truth) judge(k *knowledge.Knowledge, tally *judge.Tally) judge.Verdict {
-	return judge.Truth{Graph: t.working, Holder: t.holder}.JudgeInto(k, tally)
+	return judge.Truth{Graph: t.working, Holder: t.holder, Whole: t.whole}.JudgeInto(k, tally)
 }
 
 // describe fills in the part of a score that does not depend on the analyzer.

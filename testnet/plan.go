@@ -75,8 +75,6 @@ func (s Settings) CheckRounds() error {
 		return errors.New("--churn is a share of the members; use at least 0 and less than 1")
 	case s.Fail > 0 && s.hasRounds():
 		return errors.New("--fail measures delivery in one tree; drop it, or --rounds, --churn and --behavior lure")
-	case s.Behavior == Lure && s.Scheme != embed.Random && s.Scheme != embed.Enumerated:
-		return fmt.Errorf("spies cannot lure under %s coordinates; use --scheme random or enumerated", s.Scheme)
 	}
 	return nil
 }
@@ -146,6 +144,8 @@ func (p *Plan) check() error {
 		return fmt.Errorf("cannot keep %d trees; use --trees 1 to %d", p.Trees, MaxTrees)
 	case p.Decoys < 0 || p.Decoys > MaxDecoys:
 		return fmt.Errorf("cannot hold %d decoys; use --decoys 0 to %d", p.Decoys, MaxDecoys)
+	case p.Scheme == embed.Blinded && p.Addresses == routing.Plain:
+		return errors.New("a plain address is a whole coordinate, which no node has under the blinded scheme; drop --addresses plain")
 	case !(p.Fail >= 0 && p.Fail < 1):
 		return errors.New("--fail is a share of the nodes; use at least 0 and less than 1")
 	}

@@ -21,6 +21,7 @@ type Score struct {
 
 	// Pseudonyms is the paper's N_p: further nodes implied by the coordinates of
 	// compromised ones. PseudonymsAll adds those implied by spies' own and by plain targets.
+	// Under blinded coordinates they are the fewest members who explain what was seen, without and with probes.
 	Pseudonyms    int `json:"pseudonyms"`
 	PseudonymsAll int `json:"pseudonyms_all"`
 	// DecoysInferred are among PseudonymsAll, and not among FalseNodes.
@@ -48,7 +49,9 @@ type Score struct {
 	FalseAbsences int `json:"false_absences"`
 
 	Traffic
-	Stretch       float64 `json:"stretch"`
+	Stretch float64 `json:"stretch"`
+	// ViaRoot is the share of the delivered messages that the root relayed.
+	ViaRoot       float64 `json:"via_root"`
 	SettleSeconds float64 `json:"settle_seconds"`
 }
 

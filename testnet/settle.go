@@ -169,7 +169,7 @@ func (s *survey) checkAmongFriends(n graph.Node, number int) error {
 		if !tree.IsMember(n) || !tree.IsChild(friend, n) {
 			continue
 		}
-		if heard == nil || heard.Root != view.Position.Root || heard.Coordinate.Depth() == 0 || heard.Coordinate.Parent() != view.Position.Coordinate {
+		if heard == nil || heard.Root != view.Position.Root || !s.isBelow(friend, number, heard.Coordinate, *view.Position) {
 			return fmt.Errorf("%q has not become its child", s.working.Name(friend))
 		}
 		children = append(children, heard.Coordinate)
@@ -183,4 +183,12 @@ func (s *survey) checkAmongFriends(n graph.Node, number int) error {
 		}
 	}
 	return nil
+}
+
+// isBelow reports whether a node's coordinate is one that it takes as the child of this place.
+func (s *survey) isBelow(n graph.Node, number int, c embed.Coordinate, parent embed.Position) bool {
+	if s.plan.Scheme == embed.Blinded {
+		return c == embed.Blinded.Child(embed.Secret(s.plan.Key(n)), uint8(number), parent, 0)
+	}
+	return c.Depth() > 0 && c.Parent() == parent.Coordinate
 }

@@ -15,7 +15,6 @@ import (
 	"github.com/hedgerow-net/hedgerow/testnet/graph"
 	"github.com/hedgerow-net/hedgerow/testnet/internal/draw"
 	"github.com/hedgerow-net/hedgerow/testnet/internal/greedy"
-	"github.com/hedgerow-net/hedgerow/testnet/internal/model"
 	"github.com/hedgerow-net/hedgerow/testnet/internal/parallel"
 )
 
@@ -36,6 +35,8 @@ type Traffic struct {
 	// and ShortestHops the shortest paths between the same nodes.
 	Hops         int `json:"hops"`
 	ShortestHops int `json:"shortest_hops"`
+	// ThroughRoot counts those of the paths on which the root is a relay.
+	ThroughRoot int `json:"through_root"`
 	// FirstFailure says why the first message that was lost did not arrive.
 	FirstFailure string `json:"first_failure,omitempty"`
 }
@@ -46,6 +47,7 @@ func (t *Traffic) Add(more Traffic) {
 	t.Delivered += more.Delivered
 	t.Hops += more.Hops
 	t.ShortestHops += more.ShortestHops
+	t.ThroughRoot += more.ThroughRoot
 	t.FirstFailure = cmp.Or(t.FirstFailure, more.FirstFailure)
 }
 
@@ -53,6 +55,9 @@ func (t *Traffic) Add(more Traffic) {
 func (t Traffic) Stretch() float64 {
 	return float64(t.Hops) / float64(max(t.ShortestHops, 1))
 }
+
+// ViaRoot is the share of the delivered messages that the root relayed.
+func (t Traffic) ViaRoot() float64 { return float64(t.ThroughRoot) / float64(max(t.Delivered, 1)) }
 
 // SendTraffic sends messages between random nodes that share a root, stranded
 // ones aside. If it is interrupted it returns the tally so far with the error.
@@ -140,24 +145,7 @@ func (m *mailing) send(ctx context.Context, workers int, progress Progress) (Tra
 		progress.Report("sending messages", traffic.Sent, m.Messages)
 		return nil
 	})
-	traffic.Hops, traffic.ShortestHops = m.truth.pathLengths(delivered)
+	paths := greedy.NewRouter(m.truth.working, m.truth.trees[0], m.truth.plan.Scheme).Measure(delivered, nil)
+	traffic.Hops, traffic.ShortestHops, traffic.ThroughRoot = paths.Hops, paths.ShortestHops, paths.ThroughRoot
 	return traffic, err
-}
-
-// pathLengths takes the number of messages by sender and recipient.
-func (t *Truth) pathLengths(messages map[graph.Link]int) (hops, shortest int) {
-	router, search := greedy.NewRouter(t.working, t.trees[0]), model.NewTree(model.NewSecrets(t.working, 0, 0), nil)
-	source := model.None
-	for _, pair := range slices.SortedFunc(maps.Keys(messages), compareLinks) {
-		if pair[0] != source {
-			source = pair[0]
-			search.Reset(nil)
-			search.Grow(source)
-		}
-		if relays, arrives := router.Relays(source, pair[1]); arrives {
-			hops += messages[pair] * (len(relays) + 1)
-			shortest += messages[pair] * search.Depth(pair[1])
-		}
-	}
-	return hops, shortest
 }

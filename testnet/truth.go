@@ -33,6 +33,7 @@ type settledTree struct {
 	places  [][]embed.Position // more than one for a leaf spy
 	decoys  [][]embed.Position
 	holders map[embed.Position]graph.Node
+	descent model.Descent // nil unless coordinates are blinded; all those above are whole
 }
 
 func newTruth(plan *Plan, faults Faults, turn int) *Truth {
@@ -53,8 +54,22 @@ func (t *Truth) record(views [][]daemon.View) {
 	for number, tree := range t.trees {
 		tree.own, tree.holders = make([]*embed.Position, len(views)), map[embed.Position]graph.Node{}
 		tree.places, tree.decoys = make([][]embed.Position, len(views)), make([][]embed.Position, len(views))
+		if t.plan.Scheme == embed.Blinded {
+			tree.descent = model.Descent{}
+			for _, n := range t.running {
+				tree.recordDescent(n, views[n][number])
+			}
+		}
 		for _, n := range t.running {
 			tree.record(n, views[n][number])
+		}
+	}
+}
+
+func (t *settledTree) recordDescent(n graph.Node, view daemon.View) {
+	for _, friend := range view.Friends {
+		if friend.Own != nil && friend.Position != nil && (friend.ID == view.Parent || t.IsLeaf(n)) {
+			t.descent.Add(*friend.Own, *friend.Position)
 		}
 	}
 }
@@ -64,11 +79,14 @@ func (t *settledTree) record(n graph.Node, view daemon.View) {
 		if place == nil {
 			return
 		}
-		if _, held := t.holders[*place]; !held {
-			t.holders[*place], t.places[n] = n, append(t.places[n], *place)
+		whole := t.descent.Whole(*place)
+		if _, held := t.holders[whole]; !held {
+			t.holders[whole], t.places[n] = n, append(t.places[n], whole)
 		}
 	}
-	t.own[n] = view.Position
+	if view.Position != nil {
+		t.own[n] = new(t.descent.Whole(*view.Position))
+	}
 	hold(view.Position)
 	for _, friend := range view.Friends {
 		// A spy that poses as a trusted root does not hold that place.
@@ -133,6 +151,14 @@ func under(root embed.RootKey, places []embed.Position) []embed.Coordinate {
 		}
 	}
 	return coordinates
+}
+
+func (t *Truth) whole(tree *knowledge.Tree, c embed.Coordinate) (embed.Coordinate, bool) {
+	if tree.Number >= len(t.trees) {
+		return c, false
+	}
+	whole := t.trees[tree.Number].descent.Whole(embed.Position{Root: tree.Root, Coordinate: c}).Coordinate
+	return whole, t.holder(tree, whole) != model.None
 }
 
 func (t *Truth) holder(tree *knowledge.Tree, c embed.Coordinate) graph.Node {

@@ -80,6 +80,7 @@ func (p *scorePage) overlay() {
 	p.row("  messages delivered", func(s testnet.Score) string { return outOf(s.Delivered, s.Sent) })
 	if first.Hops > 0 {
 		p.row("  path length, against the shortest", func(s testnet.Score) string { return fmt.Sprintf("%.2fx", s.Stretch) })
+		p.row("  messages that the root relayed", func(s testnet.Score) string { return percent(s.ViaRoot) })
 	}
 }
 
@@ -95,6 +96,8 @@ func (p *scorePage) conclusions() {
 	label := "  the same, also using their own coordinates"
 	if first.Addresses == routing.Plain {
 		label = "  also using own coordinates and addresses"
+	} else if first.Probe {
+		label = "  also using own coordinates and probes"
 	}
 	p.count(label, func(s testnet.Score) int { return s.PseudonymsAll })
 	if first.Decoys > 0 {
@@ -130,10 +133,13 @@ func (p *scorePage) rounds() {
 func (p *scorePage) explain() {
 	var about []string
 	for _, s := range p.scores {
-		if s.Scheme == embed.Enumerated {
+		switch s.Scheme {
+		case embed.Enumerated:
 			about = append(about, `An enumerated coordinate such as 2.4.1 reads "child 1 of child 4 of child 2 of the root", `+
 				"so it betrays every ancestor and all their lower-numbered siblings.")
-		} else {
+		case embed.Blinded:
+			about = append(about, "A blinded coordinate, which is experimental, shows only a depth: the count is the fewest members who explain what the spies saw.")
+		default:
 			about = append(about, "A random coordinate has unguessable numbers for steps, and betrays only the ancestors.")
 		}
 	}

@@ -49,8 +49,10 @@ func studyColumns(results *study.Results) []studyColumn {
 			}
 			return "±" + mean(r.PseudonymsCI99)
 		}},
-		studyColumn{"all", "pseudonyms, with those inferred from the spies' own coordinates", func(r row) string { return mean(r.PseudonymsAllMean) }},
-		studyColumn{"stranded", "nodes that reach the root only through leaf spies", func(r row) string { return mean(r.StrandedMean) }})
+		studyColumn{"all", "pseudonyms, with those inferred from the spies' own coordinates, and from any probes", func(r row) string { return mean(r.PseudonymsAllMean) }},
+		studyColumn{"stranded", "nodes that reach the root only through leaf spies", func(r row) string { return mean(r.StrandedMean) }},
+		studyColumn{"stretch", "length of messages' paths, against the shortest", func(r row) string { return fmt.Sprintf("%.2f", r.StretchMean) }},
+		studyColumn{"root", "share of messages that the root relays", func(r row) string { return percent(r.ViaRootMean) }})
 	add(first.DecoyMeasures != nil,
 		studyColumn{"real", "share of all pseudonyms that are not decoys", func(r row) string { return percent(r.Precision) }})
 	add(first.PeopleMeasures != nil,

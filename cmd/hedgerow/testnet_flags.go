@@ -48,7 +48,7 @@ func addPlanFlags(cmd *cobra.Command, defaults planDefaults) *planFlags {
 	flags.IntVar(&f.messages, "messages", defaults.messages, "send `N` messages between random nodes")
 	flags.StringVar(&f.out, "out", "", "write truth.json, knowledge.json and report.html under `DIR`")
 	addLineFlags(cmd, &f.options.LinkDelay, &f.options.LinkRate)
-	addChoicesFlag(cmd, &f.schemes, "scheme", "coordinates: `enumerated,random`, or one of them")
+	addChoicesFlag(cmd, &f.schemes, "scheme", "coordinates: any of `enumerated,random,blinded`")
 	addChoiceFlag(cmd, &f.options.Behavior, "behavior", "`honest|leaf|lure`: spies follow the protocol, become every friend's child, or also move the tree in each round")
 	addChoiceFlag(cmd, &f.options.Addresses, "addresses", "`obfuscated|plain`: addresses hide the recipient's coordinate, or show it")
 	addChoiceFlag(cmd, &f.transport, "transport", "`tcp|quic|ws|memory`: what carries links; memory works only within one process (default: tcp, if descriptors suffice)")
@@ -69,7 +69,7 @@ func (f *planFlags) plans(cmd *cobra.Command, args []string) ([]*testnet.Plan, e
 	case options.Trees == 0:
 		return nil, fmt.Errorf("cannot keep 0 trees; use --trees 1 to %d", testnet.MaxTrees)
 	case options.Decoys > 0 && !slices.Contains(f.schemes, embed.Enumerated):
-		return nil, errors.New("decoys take indexes, and random coordinates have none; use --scheme enumerated or drop --decoys")
+		return nil, errors.New("decoys take indexes, which only enumerated coordinates have; use --scheme enumerated or drop --decoys")
 	case !given("compromised"):
 		options.Compromised = testnet.DefaultCompromised
 	}

@@ -29,6 +29,9 @@ type Node struct {
 	Witness int
 	Source  Source
 	Rule    Rule
+	// Under blinded coordinates an Unresolved node is a member, but perhaps the
+	// same as another, and so is not counted. Traces have told an Apart one from the others.
+	Unresolved, Apart bool
 }
 
 // Identified reports whether the node is a spy or a spy's friend.
@@ -58,7 +61,8 @@ func (t *Tree) Nodes() []Node {
 			nodes = append(nodes, Node{Coordinate: c, Parent: place})
 		}
 	}
-	assignWitnesses(nodes)
+	t.assignWitnesses(nodes)
+	t.rules().resolve(nodes)
 	return nodes
 }
 
@@ -70,7 +74,7 @@ func (t *Tree) childrenOf(at int32, prefixes []int32) []embed.Coordinate {
 	}
 	for _, child := range prefixes {
 		c := t.prefixes[child].coordinate
-		if _, enumerated := lastIndex(c); !enumerated {
+		if _, numbered := t.rules().index(c); !numbered {
 			children = append(children, c)
 		}
 	}
@@ -80,7 +84,7 @@ func (t *Tree) childrenOf(at int32, prefixes []int32) []embed.Coordinate {
 
 // assignWitnesses fills in Witness, Source and Rule, given the Source of the
 // observed nodes.
-func assignWitnesses(nodes []Node) {
+func (t *Tree) assignWitnesses(nodes []Node) {
 	observed := map[Source][]int{}
 	for place, n := range nodes {
 		if n.Source != 0 {
@@ -112,7 +116,7 @@ func assignWitnesses(nodes []Node) {
 		}
 		for _, s := range path {
 			parent := nodes[s.place].Parent
-			if _, enumerated := lastIndex(nodes[s.place].Coordinate); !enumerated {
+			if _, numbered := t.rules().index(nodes[s.place].Coordinate); !numbered {
 				continue
 			}
 			for place := s.place; nodes[place].Parent == parent && !passed[place]; place-- {

@@ -9,6 +9,7 @@ import (
 // Overlay is the known part of the network: a tree's nodes and links, and the
 // spies' links. Nodes go by their place in the list that it was made from.
 type Overlay struct {
+	rules  rules
 	nodes  []Node
 	places map[embed.Coordinate]int
 	// The children of a node stand at firstChild[node]:firstChild[node+1].
@@ -27,9 +28,17 @@ func (l links) add(a, b int) {
 	}
 }
 
-// NewOverlay indexes the result of Tree.Nodes.
+// Overlay indexes the tree's nodes.
+func (t *Tree) Overlay() *Overlay {
+	o := NewOverlay(t.Nodes())
+	o.rules = t.rules()
+	return o
+}
+
+// NewOverlay indexes the result of Tree.Nodes, for a scheme other than blinded.
 func NewOverlay(nodes []Node) *Overlay {
 	o := &Overlay{
+		rules:      random{},
 		nodes:      nodes,
 		places:     make(map[embed.Coordinate]int, len(nodes)),
 		firstChild: make([]int, len(nodes)+1),
@@ -48,6 +57,9 @@ func NewOverlay(nodes []Node) *Overlay {
 	return o
 }
 
+// Nodes returns the list that the overlay was made from.
+func (o *Overlay) Nodes() []Node { return o.nodes }
+
 // Place finds the node at a coordinate.
 func (o *Overlay) Place(c embed.Coordinate) (place int, known bool) {
 	place, known = o.places[c]
@@ -57,11 +69,13 @@ func (o *Overlay) Place(c embed.Coordinate) (place int, known bool) {
 // AddSpyLink records a link that a spy holds.
 func (o *Overlay) AddSpyLink(spy, friend int) { o.spyLinks.add(spy, friend) }
 
-// Anchor returns the deepest known node on the way from the root to a target,
-// which says through matches whether it has an element at an index. Every known
-// node's distance to the target is its distance to the anchor plus one and the
-// same constant, so plain and obfuscated targets can be treated alike.
-func (o *Overlay) Anchor(matches func(index int, e embed.Element) bool) int {
+// Anchor returns the deepest known node that a target names.
+func (o *Overlay) Anchor(tags Tags) int { return o.rules.anchor(o, tags) }
+
+// descend follows a target from the root. Every known node's distance to the
+// target is its distance to the node returned plus one and the same constant,
+// so plain and obfuscated targets can be treated alike.
+func (o *Overlay) descend(matches Tags) int {
 	anchor := 0
 	for depth := 0; ; depth++ {
 		first := o.firstChild[anchor]

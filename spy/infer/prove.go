@@ -27,15 +27,20 @@ type Proofs struct {
 	Verdicts  []Verdict
 	Shortcuts []Shortcut
 	Absences  Absences
+	// Pseudonyms is how many the traces add to Counts.PseudonymsAll.
+	Pseudonyms int
 
 	overlay *Overlay
 	proved  links
 }
 
-// Prove applies Definitions 2 and 3 of the paper, and feeds what it proves back
-// in until nothing more follows. What is proved does not depend on the order
-// of the traces.
-func (o *Overlay) Prove(traces []Trace) *Proofs {
+// Prove draws all conclusions from the traces, whatever their order. Under
+// blinded coordinates it marks the nodes that they tell apart.
+func (o *Overlay) Prove(traces []Trace) *Proofs { return o.rules.prove(o, traces) }
+
+// proveGreedy applies Definitions 2 and 3 of the paper, and feeds what it proves
+// back in until nothing more follows.
+func (o *Overlay) proveGreedy(traces []Trace) *Proofs {
 	doubted := make([]bool, len(traces))
 	proofs, contradicted := o.saturate(traces, doubted)
 	if contradicted {

@@ -1,10 +1,15 @@
 // Package infer draws the conclusions of Byrenheid, Roos and Strufe's topology
 // inference from what spies saw in one spanning tree at one moment. A Tree
 // turns coordinates into nodes and tree links; an Overlay turns traced packets
-// into proved shortcuts and proved absences. The package does no I/O.
+// into proofs. What differs by scheme is gathered in the rules of scheme.go.
+// The package does no I/O.
 package infer
 
-import "github.com/hedgerow-net/hedgerow/embed"
+import (
+	"cmp"
+
+	"github.com/hedgerow-net/hedgerow/embed"
+)
 
 // Source is a way of learning a coordinate, the firmest first.
 type Source uint8
@@ -24,8 +29,10 @@ const noParent = -1
 
 // Tree is the part of a spanning tree that follows from some coordinates: each
 // prefix is a node, and so is each lower index beside an enumerated element.
-// The order of additions does not matter. The zero Tree is empty.
+// The order of additions does not matter. The zero Tree is empty, and has the
+// rules of enumerated coordinates. They suit random ones too while nobody lies.
 type Tree struct {
+	told     rules
 	prefixes []prefix
 	index    map[embed.Coordinate]int32
 	decoys   map[embed.Coordinate]bool
@@ -49,6 +56,15 @@ type Counts struct {
 	// PseudonymsAll adds those implied by spies' coordinates and plain targets.
 	PseudonymsAll int
 }
+
+// ResetTo is Reset for a tree of this scheme. Blinded coordinates must pass
+// through Unblind before they are added.
+func (t *Tree) ResetTo(scheme embed.Scheme) {
+	t.Reset()
+	t.told = rulesOf(scheme)
+}
+
+func (t *Tree) rules() rules { return cmp.Or[rules](t.told, enumerated{}) }
 
 // Reset empties the tree and keeps its memory for the next use.
 func (t *Tree) Reset() {
@@ -76,7 +92,7 @@ func (t *Tree) Add(c embed.Coordinate, source Source) {
 	for ; at != noParent && !t.prefixes[at].announced; at = t.prefixes[at].parent {
 		p := &t.prefixes[at]
 		p.announced = true
-		if index, enumerated := lastIndex(p.coordinate); enumerated {
+		if index, numbered := t.rules().index(p.coordinate); numbered {
 			parent := &t.prefixes[p.parent]
 			parent.announcedWidth = max(parent.announcedWidth, index+1)
 		}
@@ -94,7 +110,7 @@ func (t *Tree) intern(c embed.Coordinate) int32 {
 	if c.Depth() > 0 {
 		parent = t.intern(c.Parent())
 	}
-	if index, enumerated := lastIndex(c); enumerated {
+	if index, numbered := t.rules().index(c); numbered {
 		p := &t.prefixes[parent]
 		t.size += max(0, index+1-p.width)
 		p.width = max(p.width, index+1)
@@ -117,7 +133,7 @@ func (t *Tree) Growth(c embed.Coordinate) int {
 		return 1
 	}
 	growth := 1
-	if index, enumerated := lastIndex(c); enumerated {
+	if index, numbered := t.rules().index(c); numbered {
 		growth = index + 1
 		if parent, known := t.index[c.Parent()]; known {
 			growth = max(0, growth-t.prefixes[parent].width)
@@ -148,13 +164,16 @@ func (t *Tree) Refutes(c embed.Coordinate) bool {
 	return false
 }
 
-// Count counts the pseudonyms without listing them.
-func (t *Tree) Count() Counts {
+// Count counts the pseudonyms.
+func (t *Tree) Count() Counts { return t.rules().count(t) }
+
+// countPrefixes counts without listing.
+func (t *Tree) countPrefixes() Counts {
 	counts := Counts{PseudonymsAll: t.size}
 	for i := range t.prefixes {
 		p := &t.prefixes[i]
 		announced := p.announced
-		if index, enumerated := lastIndex(p.coordinate); enumerated {
+		if index, numbered := t.rules().index(p.coordinate); numbered {
 			announced = index < t.prefixes[p.parent].announcedWidth
 		} else if announced {
 			counts.Pseudonyms++
@@ -168,8 +187,8 @@ func (t *Tree) Count() Counts {
 		}
 	}
 	for c := range t.decoys {
-		index, enumerated := lastIndex(c)
-		if !enumerated || !t.onlyDecoy(c) {
+		index, numbered := t.rules().index(c)
+		if !numbered || !t.onlyDecoy(c) {
 			continue
 		}
 		if parent, known := t.index[c.Parent()]; known {
@@ -189,13 +208,4 @@ func (t *Tree) Count() Counts {
 func (t *Tree) onlyDecoy(c embed.Coordinate) bool {
 	_, claimed := t.index[c]
 	return t.decoys[c] && !claimed
-}
-
-// lastIndex returns the child index that c ends in, if it ends in one.
-func lastIndex(c embed.Coordinate) (index int, enumerated bool) {
-	if c.Depth() == 0 {
-		return 0, false
-	}
-	i, ok := c.At(c.Depth() - 1).Index()
-	return int(i), ok
 }

@@ -15,6 +15,13 @@ type Explanation struct {
 	Rule        string `json:"rule"`
 }
 
+// blindedRules replace nodeRules in a tree of blinded coordinates.
+var blindedRules = map[Rule]string{
+	Observed: "An element belongs to exactly one member. The tags in an address show which known members are above it.",
+	Ancestor: "A member has one ancestor at each lesser depth, and the address bears no known member's tag at this one.",
+	Apart:    "This is an ancestor of the witness, and traps have told it from each other pseudonym of this depth and branch: had the two been one, a forged tag would have led a packet astray.",
+}
+
 var nodeRules = map[Rule]string{
 	Observed: "A coordinate belongs to exactly one member.",
 	Ancestor: "A coordinate spells out the path from the root, so each of its prefixes belongs to a member.",
@@ -23,6 +30,9 @@ var nodeRules = map[Rule]string{
 
 const (
 	weakCaveat   = " The address may have outlived its owner's place in the tree, so this is weak evidence."
+	repeatCaveat = " It may be the same member as another of this depth, so it is not counted."
+	blindedLink  = "A member's ancestors form one line, and a parent is always a friend."
+	trapRule     = "A packet goes to the deepest friend whose tag it bears. It bore the second node's tag, and climbed past the first."
 	treeLinkRule = "A node's coordinate is its parent's plus one element, and a parent is always a friend."
 	spyLinkRule  = "A spy knows its own friends."
 	shortcutRule = "Each hop goes to the friend nearest the target. The first node cannot have forwarded to anyone farther from the target than the second, and from anyone else as near the packet could not have reached the second."
@@ -51,7 +61,13 @@ func (e Explainer) Node(c embed.Coordinate) (why Explanation, known bool) {
 		return why, false
 	}
 	why = Explanation{Claim: "A member holds " + brief(c) + ".", Observation: e.sighted(n.Witness), Rule: nodeRules[n.Rule]}
-	if n.Kind != Pseudonym {
+	if e.tree.Blinded() {
+		why.Rule = blindedRules[n.Rule]
+	}
+	if n.Kind == Unresolved {
+		why.Rule += repeatCaveat
+	}
+	if n.Identified() {
 		why.Claim = fmt.Sprintf("%s holds %s.", e.call(c), brief(c))
 	}
 	if n.Weak {
@@ -73,7 +89,9 @@ func (e Explainer) Link(l Link) Explanation {
 	case TreeLink:
 		if child := e.nodes[l.B]; child != nil {
 			why.Observation, why.Rule = e.sighted(child.Witness), treeLinkRule
-			if child.Rule == Sibling {
+			if e.tree.Blinded() {
+				why.Rule = blindedLink
+			} else if child.Rule == Sibling {
 				why.Rule = nodeRules[Sibling] + " " + why.Rule
 			}
 		}
@@ -95,6 +113,9 @@ func (e Explainer) Pair(a, b embed.Coordinate) (why Explanation, known bool) {
 	for _, p := range e.tree.Absent {
 		if p.A == a && p.B == b || p.A == b && p.B == a {
 			claim := fmt.Sprintf("%s and %s are not friends.", e.call(p.A), e.call(p.B))
+			if e.tree.Blinded() {
+				return Explanation{claim, e.traced(p.Trace), trapRule}, true
+			}
 			return Explanation{claim, e.traced(p.Trace), absenceRule}, true
 		}
 	}
@@ -109,6 +130,8 @@ func (e Explainer) sighted(c embed.Coordinate) string {
 		return fmt.Sprintf("The spy %s saw packet %.8s addressed in plain to %s.", n.SeenBy, n.Packet, brief(c))
 	case n.Kind == SpyNode && n.SeenBy == n.Name:
 		return fmt.Sprintf("The spy %s itself holds %s.", n.Name, brief(c))
+	case e.tree.Blinded():
+		return fmt.Sprintf("%s announced depth %d to the spy %s, which minted an address through it.", n.Name, c.Depth(), n.SeenBy)
 	default:
 		return fmt.Sprintf("%s announced %s to the spy %s.", n.Name, brief(c), n.SeenBy)
 	}
@@ -119,6 +142,10 @@ func (e Explainer) traced(index int) string {
 		return ""
 	}
 	t := e.tree.Traces[index]
+	if e.tree.Blinded() {
+		return fmt.Sprintf("The spy %s gave packet %.8s, with the tag of %s, to %s, and the spy %s got it from %s.",
+			t.Sender, t.Packet, e.call(t.Anchor), e.call(t.First), e.call(t.Receiver), e.call(t.Last))
+	}
 	return fmt.Sprintf("The spy %s gave packet %.8s to %s, and the spy %s got it from %s. Its target lies at or below %s, which is at distance %d from where it went in and %d from where it came out.",
 		t.Sender, t.Packet, e.call(t.First), e.call(t.Receiver), e.call(t.Last), brief(t.Anchor),
 		embed.Distance(t.First, t.Anchor), embed.Distance(t.Last, t.Anchor))

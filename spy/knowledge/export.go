@@ -48,7 +48,7 @@ func (t *Tree) WriteGraphML(w io.Writer) error {
 
 var (
 	dotEscaper = strings.NewReplacer(`\`, `\\`, `"`, `\"`, "&", "&amp;", "\n", `\n`, "\r", `\n`, "\x00", "")
-	dotShapes  = map[NodeKind]string{SpyNode: "diamond", Compromised: "box", Pseudonym: "ellipse"}
+	dotShapes  = map[NodeKind]string{SpyNode: "diamond", Compromised: "box", Pseudonym: "ellipse", Unresolved: "point"}
 	dotStyles  = map[LinkKind]string{SpyLink: "dotted", TreeLink: "solid", Shortcut: "bold"}
 )
 

@@ -56,7 +56,10 @@ type Spy struct {
 type Tree struct {
 	Number int `json:"tree"`
 	// Root is the one that most of the spies' friends name.
-	Root   embed.RootKey `json:"root"`
+	Root embed.RootKey `json:"root"`
+	// Scheme is nil if the spies are of version 1, which do not say. Under blinded
+	// coordinates the analyzer makes up the elements of unknown members.
+	Scheme *embed.Scheme `json:"scheme,omitempty"`
 	Counts Counts        `json:"counts"`
 	// Nodes is in breadth-first order. A leaf spy stands once for each of its coordinates.
 	Nodes  []Node `json:"nodes"`
@@ -66,7 +69,12 @@ type Tree struct {
 	Traces []Trace `json:"traces"`
 	// Unplaced names the spies' friends that announce no coordinate under Root.
 	Unplaced []string `json:"unplaced,omitempty"`
+	// Unminted counts the addresses that the spies still lack, under blinded coordinates.
+	Unminted int `json:"unminted,omitempty"`
 }
+
+// Blinded reports whether the tree's coordinates are.
+func (t *Tree) Blinded() bool { return t.Scheme != nil && *t.Scheme == embed.Blinded }
 
 // Counts sums up a Tree.
 type Counts struct {
@@ -75,7 +83,7 @@ type Counts struct {
 	Compromised int `json:"compromised"`
 	// Pseudonyms is the paper's N_p: other nodes implied by compromised nodes' coordinates.
 	Pseudonyms int `json:"pseudonyms"`
-	// PseudonymsAll adds those implied by spies' coordinates and plain targets.
+	// PseudonymsAll adds those implied by spies' coordinates, plain targets and traps.
 	PseudonymsAll   int `json:"pseudonyms_all"`
 	Named           int `json:"named"`
 	ShortcutsProved int `json:"shortcuts_proved"`
@@ -91,21 +99,25 @@ type Counts struct {
 // NodeKind says how well a node is known.
 type NodeKind string
 
-// The kinds of node. A compromised node is a spy's friend.
+// The kinds of node. A compromised node is a spy's friend. An unresolved one is an
+// ancestor in a blinded tree: a member, but perhaps one that is listed already, and not counted.
 const (
 	SpyNode     NodeKind = "spy"
 	Compromised NodeKind = "compromised"
 	Pseudonym   NodeKind = "pseudonym"
+	Unresolved  NodeKind = "unresolved"
 )
 
 // Rule is the step from a witness's coordinate to a node.
 type Rule string
 
 // The node is its own witness, a prefix of it, or a lower index beside a prefix.
+// Or it is a prefix that traps have told apart from others.
 const (
 	Observed Rule = "observed"
 	Ancestor Rule = "ancestor"
 	Sibling  Rule = "sibling"
+	Apart    Rule = "apart"
 )
 
 // Node is a known member.
@@ -130,6 +142,9 @@ type Node struct {
 	// Guesses are a pseudonym's likeliest names in a public graph, the best first.
 	Guesses []Guess `json:"guesses,omitempty"`
 }
+
+// Identified reports whether the node is a spy or a spy's friend.
+func (n Node) Identified() bool { return n.Kind != Pseudonym && n.Kind != Unresolved }
 
 // Guess is a name for a pseudonym.
 type Guess struct {

@@ -46,7 +46,7 @@ const guessed = -1
 func (c *Conclusions) addTree(tree *knowledge.Tree) {
 	holders := map[embed.Coordinate]holder{}
 	for _, n := range tree.Nodes {
-		if n.Kind != knowledge.Pseudonym {
+		if n.Identified() {
 			holders[n.Coordinate] = holder{n.Name, len(c.Members), n.Kind == knowledge.SpyNode}
 			c.Members = append(c.Members, knowledge.Member{ID: n.ID, Name: n.Name, Kind: n.Kind})
 		} else if name, confident := n.Named(); confident && !n.Weak {

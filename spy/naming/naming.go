@@ -37,7 +37,7 @@ const (
 )
 
 // Annotate fills in the guesses of every pseudonym in k, and the counts of
-// those named. It reads only the coordinates, kinds and names of the nodes.
+// those named. It reads only the scheme, and the coordinates, kinds and names of the nodes.
 // Equal inputs give equal guesses. It fails only if ctx ends.
 func Annotate(ctx context.Context, k *knowledge.Knowledge, public Graph) (Report, error) {
 	return AnnotateWith(ctx, k, public, Evidence{})
@@ -54,17 +54,21 @@ func AnnotateWith(ctx context.Context, k *knowledge.Knowledge, public Graph, ear
 	links := newLinkModel(withLinks(public, earlier.Links))
 	people := map[string]bool{}
 	for _, tree := range trees {
-		guesses, err := nameTree(ctx, tree.Nodes, known, links)
+		guesses, err := nameTree(ctx, tree, known, links)
 		if err != nil {
 			return Report{}, err
 		}
+		names := map[string]bool{}
 		tree.Counts.Named = 0
 		for i := range tree.Nodes {
 			tree.Nodes[i].Guesses = guesses[i]
 			if name, confident := tree.Nodes[i].Named(); confident {
 				tree.Counts.Named++
-				people[name] = true
+				people[name], names[name] = true, true
 			}
+		}
+		if tree.Blinded() {
+			tree.Counts.Named = len(names)
 		}
 	}
 	k.People.Named = len(people)
@@ -72,12 +76,13 @@ func AnnotateWith(ctx context.Context, k *knowledge.Knowledge, public Graph, ear
 }
 
 // nameTree returns the guesses for each node.
-func nameTree(ctx context.Context, nodes []knowledge.Node, known roster, links *linkModel) ([][]knowledge.Guess, error) {
-	guesses := make([][]knowledge.Guess, len(nodes))
+func nameTree(ctx context.Context, tree *knowledge.Tree, known roster, links *linkModel) ([][]knowledge.Guess, error) {
+	guesses := make([][]knowledge.Guess, len(tree.Nodes))
 	if known.Matched == 0 {
 		return guesses, nil
 	}
-	s := newSolver(newSkeleton(nodes, links.public), known, links)
+	s := newSolver(newSkeleton(tree, links.public), known, links)
+	s.repeats = tree.Blinded()
 	for range passes {
 		if err := s.solve(ctx); err != nil {
 			return nil, err

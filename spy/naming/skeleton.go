@@ -26,7 +26,7 @@ func identify(trees []*knowledge.Tree, public Graph) roster {
 	seen := map[string]bool{}
 	for _, tree := range trees {
 		for _, node := range tree.Nodes {
-			if node.Kind == knowledge.Pseudonym || seen[node.Name] {
+			if !node.Identified() || seen[node.Name] {
 				continue
 			}
 			seen[node.Name] = true
@@ -62,12 +62,13 @@ type branch struct {
 // parents before children.
 type skeleton []*branch
 
-func newSkeleton(nodes []knowledge.Node, public Graph) skeleton {
+func newSkeleton(tree *knowledge.Tree, public Graph) skeleton {
+	nodes, numbered := tree.Nodes, tree.Scheme == nil || *tree.Scheme == embed.Enumerated
 	branches := make([]branch, len(nodes))
 	at := make(map[embed.Coordinate]*branch, len(nodes))
 	spyPlaces := map[string]int{}
 	for i, node := range nodes {
-		branches[i] = branch{node: i, depth: node.Coordinate.Depth(), identified: node.Kind != knowledge.Pseudonym, person: nobody}
+		branches[i] = branch{node: i, depth: node.Coordinate.Depth(), identified: node.Identified(), person: nobody}
 		at[node.Coordinate] = &branches[i]
 		if node.Kind == knowledge.SpyNode {
 			spyPlaces[node.Name]++
@@ -86,7 +87,10 @@ func newSkeleton(nodes []knowledge.Node, public Graph) skeleton {
 		}
 		if b.depth > 0 && !node.Lured {
 			if parent := at[node.Coordinate.Parent()]; parent != nil {
-				parent.adopt(b, pinned, node.Coordinate.At(b.depth-1))
+				parent.adopt(b, pinned)
+				if index, isIndex := node.Coordinate.Last().Index(); numbered && isIndex && pinned {
+					parent.width = max(parent.width, int(index)+1)
+				}
 			}
 		}
 	}
@@ -94,14 +98,11 @@ func newSkeleton(nodes []knowledge.Node, public Graph) skeleton {
 	return s
 }
 
-func (b *branch) adopt(child *branch, pinned bool, element embed.Element) {
-	if !pinned {
+func (b *branch) adopt(child *branch, pinned bool) {
+	if pinned {
+		b.pinned = append(b.pinned, child)
+	} else {
 		b.loose = append(b.loose, child)
-		return
-	}
-	b.pinned = append(b.pinned, child)
-	if index, enumerated := element.Index(); enumerated {
-		b.width = max(b.width, int(index)+1)
 	}
 }
 

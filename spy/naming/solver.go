@@ -38,6 +38,8 @@ type solver struct {
 	gaps   gaps
 	depths *depths
 	decoys int
+	// repeats lets one person hold many places, as ancestors do under blinded coordinates.
+	repeats bool
 
 	claims, scores, nearby tally
 	// taken is the chance that a person holds a place of the skeleton.
@@ -112,7 +114,9 @@ func (s *solver) sweep() {
 			p.believe()
 		}
 	}
-	s.exclude()
+	if !s.repeats {
+		s.exclude()
+	}
 	for _, p := range slices.Backward(s.places) {
 		if p.open() {
 			p.believe()

@@ -30,7 +30,7 @@ type outage struct {
 func (t *trial) measureDelivery(g *graph.Graph, share float64) (d delivery) {
 	o := &outage{trees: t.trees, failed: draw.Failures(g, share, t.seed)}
 	for _, tree := range t.trees {
-		o.routers = append(o.routers, greedy.NewRouter(g, relaying{tree, t.leaves}))
+		o.routers = append(o.routers, greedy.NewRouter(g, relaying{tree, t.leaves}, t.Scheme))
 	}
 	working := o.findParts(g, relaying{t.trees[0], t.leaves})
 	if len(working) < 2 {

@@ -54,6 +54,8 @@ type Design struct {
 	Noise []float64 `json:"auxiliary_noise,omitempty"`
 	// Fail is the share of nodes that fail when delivery is measured; zero measures none.
 	Fail float64 `json:"fail,omitempty"`
+	// Probe lets spies send traps, under blinded coordinates. Under others probes add no pseudonym.
+	Probe bool `json:"probe,omitempty"`
 }
 
 // PaperDesign returns the grid of the paper's section 5.
@@ -85,7 +87,7 @@ func (d *Design) Check() error {
 	case slices.Min(d.Decoys) < 0 || slices.Max(d.Decoys) > testnet.MaxDecoys:
 		return fmt.Errorf("--decoys is out of range; use 0 to %d", testnet.MaxDecoys)
 	case slices.Max(d.Decoys) > 0 && !slices.Contains(d.Schemes, embed.Enumerated):
-		return errors.New("decoys take indexes, and random coordinates have none; use --scheme enumerated or drop --decoys")
+		return errors.New("decoys take indexes, which only enumerated coordinates have; use --scheme enumerated or drop --decoys")
 	case slices.ContainsFunc(d.Noise, notShare):
 		return errors.New("--auxiliary-noise is a share of the links; use at least 0 and less than 1")
 	case notShare(d.Fail):
@@ -137,7 +139,7 @@ func (d *Design) cells() []Setting {
 	cells = varyIfGiven(cells, d.Rounds, func(s *Setting) *int { return &s.Rounds })
 	var distinct []Setting
 	for _, cell := range cells {
-		if cell.Scheme == embed.Random {
+		if cell.Scheme != embed.Enumerated {
 			cell.Decoys = 0
 		}
 		if !slices.Contains(distinct, cell) {

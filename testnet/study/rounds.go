@@ -35,7 +35,7 @@ func (w *worker) measureRounds(ctx context.Context, t *trial, run int) (sample, 
 		c.cell.Rounds, w.campaign = 0, c
 	}
 	// Where nothing moves the tree, later rounds show nothing new.
-	for c.cell.Rounds < t.Rounds && (c.cell.Rounds == 0 || t.Churn > 0 || t.Behavior == testnet.Lure) {
+	for c.cell.Rounds < t.Rounds && (c.cell.Rounds == 0 || t.moves()) {
 		if err := w.playRound(ctx, t, c); err != nil {
 			return sample{}, err
 		}
@@ -54,6 +54,8 @@ func (w *worker) measureRounds(ctx context.Context, t *trial, run int) (sample, 
 	s.links, s.linksProved = draw.LinksAmong(w.Graph, t.compromised), totals.CompromisedLinks
 	return s, nil
 }
+
+func (s Setting) moves() bool { return s.Churn > 0 || s.Behavior == testnet.Lure }
 
 func (w *worker) playRound(ctx context.Context, t *trial, c *campaign) (err error) {
 	c.cell.Rounds++

@@ -22,6 +22,10 @@ type Row struct {
 	PseudonymsAllMean float64 `json:"pseudonyms_all_mean"`
 	PseudonymsAllCI99 float64 `json:"pseudonyms_all_ci99"`
 	StrandedMean      float64 `json:"stranded_mean"`
+	// StretchMean is how much longer than the shortest the paths between random
+	// members are, and ViaRootMean the share of them that the root relays.
+	StretchMean float64 `json:"stretch_mean"`
+	ViaRootMean float64 `json:"via_root_mean"`
 	*RoundMeasures
 	*DecoyMeasures
 	*PeopleMeasures
@@ -95,6 +99,12 @@ func (e *experiment) summarize(cell Setting, samples []sample) Row {
 	row.PseudonymsMean, row.PseudonymsCI99 = estimate(func(s *sample) int { return s.pseudonyms })
 	row.PseudonymsAllMean, row.PseudonymsAllCI99 = estimate(func(s *sample) int { return s.pseudonymsAll })
 	row.StrandedMean, _ = estimate(func(s *sample) int { return s.stranded })
+	mean := func(measure func(*sample) int) float64 {
+		mean, _ := estimate(measure)
+		return mean
+	}
+	row.StretchMean = ratio(mean(func(s *sample) int { return s.paths.Hops }), mean(func(s *sample) int { return s.paths.ShortestHops }))
+	row.ViaRootMean = ratio(mean(func(s *sample) int { return s.paths.ThroughRoot }), mean(func(s *sample) int { return s.paths.Messages }))
 	if e.design.overTime() {
 		m := &RoundMeasures{}
 		m.PeopleEverMean, m.PeopleEverCI99 = estimate(func(s *sample) int { return s.peopleEver })

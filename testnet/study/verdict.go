@@ -32,6 +32,9 @@ func (e *experiment) judge(ctx context.Context, t *trial, k *knowledge.Knowledge
 	}
 	verdict := judge.Truth{Graph: e.Graph, Holder: func(tree *knowledge.Tree, c embed.Coordinate) graph.Node {
 		return t.trees[tree.Number].Holder(c)
+	}, Whole: func(tree *knowledge.Tree, c embed.Coordinate) (embed.Coordinate, bool) {
+		whole, held := t.inferred[tree.Number].truth[c]
+		return whole, held
 	}}.JudgeInto(k, tally)
 	if verdict.FalseNodes > 0 {
 		return verdict, errors.New("the inference put a node where there is none; please report the graph and the seed")
@@ -41,27 +44,32 @@ func (e *experiment) judge(ctx context.Context, t *trial, k *knowledge.Knowledge
 
 // known gives names only to spies and their friends, as a live spy could.
 func (t *trial) known(g *graph.Graph, number int) knowledge.Tree {
-	names := map[embed.Coordinate]string{}
+	names, inferred := map[embed.Coordinate]string{}, &t.inferred[number]
 	for _, nodes := range [][]graph.Node{t.spies, t.compromised} {
 		for _, n := range nodes {
 			for _, c := range t.trees[number].Places(n) {
-				names[c] = g.Name(n)
+				names[inferred.place(c)] = g.Name(n)
 			}
 		}
 	}
-	nodes := t.inferred[number].Nodes()
-	tree := knowledge.Tree{Number: number, Nodes: make([]knowledge.Node, len(nodes))}
+	nodes := inferred.nodes
+	if nodes == nil {
+		nodes = inferred.Nodes()
+	}
+	tree := knowledge.Tree{Number: number, Scheme: &t.Scheme, Nodes: make([]knowledge.Node, len(nodes))}
 	for i, node := range nodes {
 		kind := knowledge.Pseudonym
-		if node.Identified() {
+		if node.Unresolved {
+			kind = knowledge.Unresolved
+		} else if node.Identified() {
 			if kind = knowledge.Compromised; node.Source == infer.Spy {
 				kind = knowledge.SpyNode
 			}
 		}
-		tree.Nodes[i] = knowledge.Node{Coordinate: node.Coordinate, Kind: kind, Name: names[node.Coordinate]}
+		tree.Nodes[i] = knowledge.Node{Coordinate: node.Coordinate, Kind: kind, Name: names[node.Coordinate], Witness: nodes[node.Witness].Coordinate}
 	}
 	if victim, lured := t.trees[number].Posed(); lured {
-		lure.Mark(tree.Nodes, g.Name(t.lure.Spy), victim)
+		lure.Mark(tree.Nodes, g.Name(t.lure.Spy), inferred.place(victim))
 	}
 	return tree
 }

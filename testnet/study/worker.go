@@ -4,11 +4,13 @@ import (
 	"context"
 	"slices"
 
+	"github.com/hedgerow-net/hedgerow/embed"
 	"github.com/hedgerow-net/hedgerow/spy/infer"
 	"github.com/hedgerow-net/hedgerow/spy/memory"
 	"github.com/hedgerow-net/hedgerow/testnet"
 	"github.com/hedgerow-net/hedgerow/testnet/graph"
 	"github.com/hedgerow-net/hedgerow/testnet/internal/draw"
+	"github.com/hedgerow-net/hedgerow/testnet/internal/greedy"
 	"github.com/hedgerow-net/hedgerow/testnet/internal/judge"
 	"github.com/hedgerow-net/hedgerow/testnet/internal/model"
 )
@@ -22,18 +24,19 @@ type sample struct {
 	peopleEver, greatest, links, linksProved int
 	judge.Verdict
 	delivery delivery
+	paths    greedy.Paths
 }
 
 // worker measures one run at a time, and reuses its memory.
 type worker struct {
 	*experiment
 	growers  []*grower
-	inferred []infer.Tree
+	inferred []sight
 	campaign *campaign // the last
 }
 
 func newWorker(e *experiment) *worker {
-	w := &worker{experiment: e, inferred: make([]infer.Tree, slices.Max(e.design.Trees))}
+	w := &worker{experiment: e, inferred: make([]sight, slices.Max(e.design.Trees))}
 	for number := range w.inferred {
 		w.growers = append(w.growers, newGrower(e.design.Engine, e.Graph, uint8(number)))
 	}
@@ -48,13 +51,23 @@ type trial struct {
 	seed     uint64
 	leaves   []graph.Node
 	trees    []embedding
-	inferred []infer.Tree
+	inferred []sight
+	senders  int // of the messages to follow
+}
+
+// sight is what the spies infer of one tree.
+type sight struct {
+	infer.Tree
+	// Under blinded coordinates, these map what was announced to the spies'
+	// coordinate and to the true one, and nodes is set once traps have marked it.
+	unblinded, truth map[embed.Coordinate]embed.Coordinate
+	nodes            []infer.Node
 }
 
 func (w *worker) measure(ctx context.Context, cell Setting, run int) (sample, error) {
 	t := &trial{
 		Setting: cell, ring: w.rings[cell.Compromised][run/w.design.Runs],
-		seed: draw.Repeat(w.design.Seed, run), inferred: w.inferred[:cell.Trees],
+		seed: draw.Repeat(w.design.Seed, run), inferred: w.inferred[:cell.Trees], senders: w.design.senders(run),
 	}
 	if cell.Behavior != testnet.Honest {
 		t.leaves = t.spies
@@ -81,7 +94,7 @@ func (w *worker) measure(ctx context.Context, cell Setting, run int) (sample, er
 func (w *worker) measureOnce(ctx context.Context, t *trial) (sample, error) {
 	s, err := w.count(ctx, t)
 	// The paper's grid needs only counts, which cost far less than a list of nodes.
-	if err == nil && (len(w.growers) > 1 || slices.Max(w.design.Decoys) > 0 || w.design.names()) {
+	if err == nil && (t.Scheme == embed.Blinded || len(w.growers) > 1 || slices.Max(w.design.Decoys) > 0 || w.design.names()) {
 		s.Verdict, err = w.judge(ctx, t, t.knowledge(w.Graph), &memory.Memory{}, &judge.Tally{})
 	}
 	return s, err
@@ -89,6 +102,7 @@ func (w *worker) measureOnce(ctx context.Context, t *trial) (sample, error) {
 
 // count settles the trial's trees, and counts what the spies infer.
 func (w *worker) count(ctx context.Context, t *trial) (sample, error) {
+	var s sample
 	t.trees = t.trees[:0]
 	for number := range t.Trees {
 		tree, err := w.growers[number].settle(ctx, t)
@@ -96,28 +110,38 @@ func (w *worker) count(ctx context.Context, t *trial) (sample, error) {
 			return sample{}, err
 		}
 		t.trees = append(t.trees, tree)
-		t.observe(tree, &t.inferred[number])
+		inferred := &t.inferred[number]
+		t.observe(tree, inferred)
+		counts := inferred.Count()
+		if w.design.Probe && t.Scheme == embed.Blinded {
+			counts.PseudonymsAll += t.trap(w.Graph, tree, inferred)
+		}
+		if number == 0 {
+			s.pseudonyms, s.pseudonymsAll, s.stranded = counts.Pseudonyms, counts.PseudonymsAll, tree.Stranded()
+		}
+		s.peopleAtLeast, s.peopleAtMost = max(s.peopleAtLeast, counts.PseudonymsAll), s.peopleAtMost+counts.PseudonymsAll
 	}
-	counts := t.inferred[0].Count()
-	s := sample{pseudonyms: counts.Pseudonyms, pseudonymsAll: counts.PseudonymsAll, stranded: t.trees[0].Stranded()}
-	for number := range t.inferred {
-		pseudonyms := t.inferred[number].Count().PseudonymsAll
-		s.peopleAtLeast, s.peopleAtMost = max(s.peopleAtLeast, pseudonyms), s.peopleAtMost+pseudonyms
+	if t.senders > 0 && (t.number >= t.Rounds || !t.moves()) {
+		s.paths = t.measureRoutes(w.Graph)
 	}
 	return s, nil
 }
 
 // observe hands the inference what spies would hear, and nothing else.
-func (r *ring) observe(tree embedding, inferred *infer.Tree) {
-	inferred.Reset()
-	for _, n := range r.compromised {
+func (t *trial) observe(tree embedding, inferred *sight) {
+	inferred.ResetTo(t.Scheme)
+	inferred.unblinded, inferred.nodes = nil, nil
+	if t.Scheme == embed.Blinded {
+		t.unblind(tree, inferred)
+	}
+	for _, n := range t.compromised {
 		for _, c := range tree.Places(n) {
-			inferred.Add(c, infer.Compromised)
+			inferred.Add(inferred.place(c), infer.Compromised)
 		}
 	}
-	for _, spy := range r.spies {
+	for _, spy := range t.spies {
 		for _, c := range tree.Places(spy) {
-			inferred.Add(c, infer.Spy)
+			inferred.Add(inferred.place(c), infer.Spy)
 		}
 		for _, c := range tree.Decoys(spy) {
 			inferred.Add(c, infer.Decoy)

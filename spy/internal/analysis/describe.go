@@ -17,18 +17,20 @@ var rules = map[infer.Rule]knowledge.Rule{
 
 // summary runs the prover, and describes all but the absences.
 func (t *tree) summary() knowledge.Tree {
-	if len(t.poses) > 0 {
-		t.traces = nil // the proofs take every link of the tree for real
+	if len(t.poses) > 0 && !t.blinded() {
+		t.traces = nil // the paper's proofs take every link of the tree for real
 	}
 	t.proofs = t.overlay.Prove(t.traces)
 	summary := knowledge.Tree{
 		Number:   int(t.number),
 		Root:     t.root,
+		Scheme:   t.scheme,
 		Counts:   t.counts(),
 		Nodes:    t.describeNodes(),
 		Links:    t.describeLinks(),
 		Traces:   []knowledge.Trace{},
 		Unplaced: t.unplaced,
+		Unminted: t.unminted,
 	}
 	for i, s := range t.proofs.Shortcuts {
 		summary.Traces = append(summary.Traces, t.describeTrace(s.Trace))
@@ -64,7 +66,7 @@ func (t *tree) counts() knowledge.Counts {
 	pseudonyms := t.inferred.Count()
 	counts := knowledge.Counts{
 		Pseudonyms:      pseudonyms.Pseudonyms,
-		PseudonymsAll:   pseudonyms.PseudonymsAll,
+		PseudonymsAll:   pseudonyms.PseudonymsAll + t.proofs.Pseudonyms,
 		ShortcutsProved: len(t.proofs.Shortcuts),
 		AbsencesProved:  t.proofs.Absences.Count(),
 		Traces:          len(t.traces),
@@ -93,6 +95,8 @@ func (t *tree) counts() knowledge.Counts {
 
 func kindOf(n infer.Node) knowledge.NodeKind {
 	switch {
+	case n.Unresolved:
+		return knowledge.Unresolved
 	case !n.Identified():
 		return knowledge.Pseudonym
 	case n.Source == infer.Spy:
@@ -111,6 +115,9 @@ func (t *tree) describeNodes() []knowledge.Node {
 			Rule:       rules[n.Rule],
 			Witness:    t.nodes[n.Witness].Coordinate,
 			Weak:       n.Source == infer.Target,
+		}
+		if n.Apart {
+			node.Rule = knowledge.Apart
 		}
 		if o := t.seen[n.Coordinate]; n.Rule == infer.Observed {
 			node.ID, node.Name, node.SeenBy, node.Packet = o.id, o.name, o.seenBy, o.packet

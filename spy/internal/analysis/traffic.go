@@ -146,9 +146,12 @@ func (t *traffic) addTraces(db store.Snapshot, trees map[uint8]*tree) error {
 		if err != nil {
 			return err
 		}
-		anchor := tree.overlay.Anchor(target.Matches)
+		anchor, add := tree.overlay.Anchor(target.Matches), tree.addTraces
+		if tree.blinded() {
+			add = tree.addClimbs
+		}
 		for packet := range packets(t.towards(key)) {
-			tree.addTraces(packet, anchor, t.reporters)
+			add(packet, anchor, t.reporters)
 		}
 		return nil
 	})
@@ -175,16 +178,19 @@ func (t *tree) addTraces(packet []sighting, anchor int, reporters []reporter) {
 		}
 	}
 	for i := 1; i < len(packet); i++ {
-		sent, received := packet[i-1], packet[i]
-		out, left := t.hops[hopKey{sent.spy, sent.next}]
-		in, arrived := t.hops[hopKey{received.spy, received.previous}]
-		if !left || !arrived || t.nodes[out.friend].Source == infer.Spy || t.nodes[in.friend].Source == infer.Spy {
-			continue
-		}
-		if trace := (infer.Trace{First: out.friend, Last: in.friend, Receiver: in.own, Anchor: anchor}); !t.traced[trace] {
-			t.traced[trace] = true
-			t.traces = append(t.traces, trace)
-			t.origins = append(t.origins, traceOrigin{sent.packet, reporters[sent.spy].Name})
-		}
+		t.addTrace(packet[i-1], packet[i], anchor, reporters)
+	}
+}
+
+func (t *tree) addTrace(sent, received sighting, anchor int, reporters []reporter) {
+	out, left := t.hops[hopKey{sent.spy, sent.next}]
+	in, arrived := t.hops[hopKey{received.spy, received.previous}]
+	if !left || !arrived || t.nodes[out.friend].Source == infer.Spy || t.nodes[in.friend].Source == infer.Spy {
+		return
+	}
+	if trace := (infer.Trace{First: out.friend, Last: in.friend, Receiver: in.own, Anchor: anchor}); !t.traced[trace] {
+		t.traced[trace] = true
+		t.traces = append(t.traces, trace)
+		t.origins = append(t.origins, traceOrigin{sent.packet, reporters[sent.spy].Name})
 	}
 }

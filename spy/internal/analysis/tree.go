@@ -24,7 +24,8 @@ const (
 type tree struct {
 	number uint8
 	root   embed.RootKey
-	views  []outlook // the latest first
+	scheme *embed.Scheme // nil if the spies do not say
+	views  []outlook     // the latest first
 
 	inferred    infer.Tree
 	seen        map[embed.Coordinate]observation
@@ -32,6 +33,7 @@ type tree struct {
 	poses       []pose
 	spent       int
 	disbelieved int
+	unminted    int
 
 	// Set by fix.
 	nodes   []infer.Node
@@ -79,6 +81,13 @@ func newTree(number uint8, reporters []reporter, spies map[string]Spy) *tree {
 	slices.SortStableFunc(t.views, func(a, b outlook) int { return cmp.Compare(b.Time, a.Time) })
 	friends := t.latestAnnouncements(spies)
 	t.root = t.commonestRoot(friends)
+	if t.scheme = t.toldScheme(); t.scheme != nil {
+		t.inferred.ResetTo(*t.scheme)
+	}
+	if t.blinded() {
+		t.unblind(spies)
+		friends = t.latestAnnouncements(spies)
+	}
 	t.placeSpies(spies)
 	for _, f := range friends {
 		if !t.place(f.Position, infer.Compromised, observation{id: f.ID, name: f.Name, seenBy: f.heardBy}) {
@@ -187,7 +196,7 @@ func (t *tree) place(p *embed.Position, source infer.Source, o observation) bool
 
 // addTarget adds a plain target, unless there is reason to think its address stale.
 func (t *tree) addTarget(target store.PlainTarget, o observation) {
-	if _, known := t.seen[target.Coordinate]; known || target.Root != t.root {
+	if _, known := t.seen[target.Coordinate]; known || target.Root != t.root || t.blinded() {
 		return
 	}
 	if target.Recycled || t.inferred.Refutes(target.Coordinate) {
@@ -199,8 +208,8 @@ func (t *tree) addTarget(target store.PlainTarget, o observation) {
 
 // fix ends the adding of nodes, and lays the spies' links over them.
 func (t *tree) fix() {
-	t.nodes = t.inferred.Nodes()
-	t.overlay = infer.NewOverlay(t.nodes)
+	t.overlay = t.inferred.Overlay()
+	t.nodes = t.overlay.Nodes()
 	t.hops = map[hopKey]hop{}
 	for _, view := range t.views {
 		for _, friend := range view.Friends {

@@ -23,6 +23,7 @@ type Picture struct {
 
 type tree struct {
 	Number   int              `json:"number"`
+	Blinded  bool             `json:"blinded,omitempty"`
 	Counts   knowledge.Counts `json:"counts"`
 	Nodes    []node           `json:"nodes"`
 	Links    []link           `json:"links"`
@@ -62,7 +63,7 @@ func Draw(k *knowledge.Knowledge) Picture {
 }
 
 func drawTree(t *knowledge.Tree) tree {
-	drawn := tree{Number: t.Number, Counts: t.Counts, Nodes: []node{}, Links: []link{}, Unplaced: len(t.Unplaced)}
+	drawn := tree{Number: t.Number, Blinded: t.Blinded(), Counts: t.Counts, Nodes: []node{}, Links: []link{}, Unplaced: len(t.Unplaced)}
 	texts := map[string]int{}
 	cite := func(why knowledge.Explanation) (indexes [2]int) {
 		for i, text := range []string{why.Observation, why.Rule} {

@@ -78,15 +78,16 @@ func (s Snapshot) Views(run int64, at wire.Time) (views []wire.View, lapse wire.
 		v        wire.View
 		position positionRow
 		decoys   []byte
+		scheme   sql.NullString
 		next     sql.Null[wire.Time]
 	)
 	lapse = wire.Forever
 	err = s.each(`WITH trees (number) AS (SELECT 0 UNION ALL SELECT number + 1 FROM trees WHERE number + 1 < ?3)
-		SELECT tree, seq, time, root, coordinate, decoys,
+		SELECT tree, seq, time, root, coordinate, decoys, scheme,
 			(SELECT since FROM views WHERE run = ?1 AND tree = number AND seq > v.seq ORDER BY seq LIMIT 1)
 		FROM trees CROSS JOIN views v ON run = ?1 AND tree = number AND seq =
 			(SELECT seq FROM views WHERE run = ?1 AND tree = number AND time <= ?2 ORDER BY time DESC, seq DESC LIMIT 1)`,
-		[]any{run, at, routing.MaxTrees}, []any{&v.Tree, &v.Seq, &v.Time, &position.root, &position.coordinate, &decoys, &next},
+		[]any{run, at, routing.MaxTrees}, []any{&v.Tree, &v.Seq, &v.Time, &position.root, &position.coordinate, &decoys, &scheme, &next},
 		func() (err error) {
 			if next.Valid {
 				lapse = min(lapse, next.V)
@@ -94,6 +95,10 @@ func (s Snapshot) Views(run int64, at wire.Time) (views []wire.View, lapse wire.
 			view := v
 			view.Position, err = position.parse()
 			err = errors.Join(err, json.Unmarshal(decoys, &view.Decoys))
+			if scheme.Valid {
+				view.Scheme = new(embed.Scheme)
+				err = errors.Join(err, view.Scheme.UnmarshalText([]byte(scheme.String)))
+			}
 			views = append(views, view)
 			return err
 		})
@@ -108,9 +113,9 @@ func (s Snapshot) friends(run, seq int64) (friends []wire.Friend, err error) {
 		f           wire.Friend
 		theirs, own positionRow
 	)
-	err = s.each(`SELECT friend, name, root, coordinate, own_root, own_coordinate FROM announcements
+	err = s.each(`SELECT friend, name, root, coordinate, own_root, own_coordinate, minted FROM announcements
 		WHERE run = ? AND seq = ? ORDER BY friend`, []any{run, seq},
-		[]any{&f.ID, &f.Name, &theirs.root, &theirs.coordinate, &own.root, &own.coordinate},
+		[]any{&f.ID, &f.Name, &theirs.root, &theirs.coordinate, &own.root, &own.coordinate, &f.Minted},
 		func() (err error) {
 			if f.Position, err = theirs.parse(); err == nil {
 				f.Own, err = own.parse()

@@ -54,7 +54,7 @@ func addRun(tx *sql.Tx, b *wire.Batch, span *Span) error {
 }
 
 func addViews(tx *sql.Tx, b *wire.Batch) (int64, error) {
-	views, announcements := newInserter(tx, "views", 8), newInserter(tx, "announcements", 8)
+	views, announcements := newInserter(tx, "views", 9), newInserter(tx, "announcements", 9)
 	for _, v := range b.Views {
 		decoys, err := json.Marshal(append([]embed.Coordinate{}, v.Decoys...))
 		if err == nil {
@@ -64,11 +64,15 @@ func addViews(tx *sql.Tx, b *wire.Batch) (int64, error) {
 			return 0, err
 		}
 		root, coordinate := positionColumns(v.Position)
-		views.add(b.Run, v.Tree, v.Seq, v.Time, root, coordinate, string(decoys), v.Since)
+		var scheme sql.NullString
+		if v.Scheme != nil {
+			scheme = sql.NullString{String: v.Scheme.String(), Valid: true}
+		}
+		views.add(b.Run, v.Tree, v.Seq, v.Time, root, coordinate, string(decoys), v.Since, scheme)
 		for _, f := range v.Friends {
 			root, coordinate := positionColumns(f.Position)
 			ownRoot, ownCoordinate := positionColumns(f.Own)
-			announcements.add(b.Run, v.Seq, f.ID, f.Name, root, coordinate, ownRoot, ownCoordinate)
+			announcements.add(b.Run, v.Seq, f.ID, f.Name, root, coordinate, ownRoot, ownCoordinate, f.Minted)
 		}
 	}
 	if _, err := announcements.finish(); err != nil {

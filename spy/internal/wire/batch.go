@@ -72,12 +72,17 @@ type View struct {
 	Time Time  `json:"time"`
 	// Since is set if views were dropped before this one: it is the time of the
 	// first. What the spy saw between then and Time has no view to go with it.
-	Since    Time               `json:"since,omitempty"`
-	Tree     uint8              `json:"tree"`
+	Since Time  `json:"since,omitempty"`
+	Tree  uint8 `json:"tree"`
+	// Scheme is the spy's own. One of version 1 does not say.
+	Scheme   *embed.Scheme      `json:"scheme,omitempty"`
 	Position *embed.Position    `json:"position,omitempty"`
 	Decoys   []embed.Coordinate `json:"decoys,omitempty"`
 	Friends  []Friend           `json:"friends,omitempty"`
 }
+
+// Blinded reports whether the view's coordinates are.
+func (v View) Blinded() bool { return v.Scheme != nil && *v.Scheme == embed.Blinded }
 
 // Friend is a linked friend, with what it announced to the spy and the spy to it.
 type Friend struct {
@@ -85,6 +90,8 @@ type Friend struct {
 	Name     string          `json:"name"`
 	Position *embed.Position `json:"position,omitempty"`
 	Own      *embed.Position `json:"own,omitempty"`
+	// Minted is a target that the spy has minted through the friend at Position, in a blinded tree.
+	Minted []byte `json:"minted,omitempty"`
 }
 
 // Target is a packet's routing target in binary form, and the tree and root it was seen under.
@@ -149,6 +156,15 @@ type Receipt struct {
 type Listing struct {
 	Spy     string `json:"spy"`
 	Address string `json:"address"`
+}
+
+// Trap tells a prober to forge the bait's tag below Home, which is the binary form
+// of a routing.Prefix, and to give a packet with that target to the friends named.
+type Trap struct {
+	Tree    uint8            `json:"tree"`
+	Home    []byte           `json:"home"`
+	Bait    embed.Coordinate `json:"bait"`
+	Through []string         `json:"through"`
 }
 
 // Decode parses and checks a batch.

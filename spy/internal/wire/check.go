@@ -59,6 +59,12 @@ func (v View) check() error {
 			return fmt.Errorf("view %d lists a friend twice, or without a valid ID", v.Seq)
 		}
 		listed[friend.ID] = true
+		if friend.Minted == nil {
+			continue
+		}
+		if target, err := (Target{Bytes: friend.Minted}).Parse(); err != nil || !target.Blinded() {
+			return fmt.Errorf("view %d holds an address that was not minted", v.Seq)
+		}
 	}
 	return nil
 }

@@ -90,7 +90,7 @@ func sizeOf(p *embed.Position) int {
 }
 
 func (f Friend) size() int {
-	return friendBytes + len(f.ID) + escapedBytes*len(f.Name) + sizeOf(f.Position) + sizeOf(f.Own)
+	return friendBytes + len(f.ID) + escapedBytes*len(f.Name) + sizeOf(f.Position) + sizeOf(f.Own) + 2*len(f.Minted)
 }
 
 // Size is at least the view's length as JSON.

@@ -77,7 +77,7 @@ func (p *Public) mask(tree knowledge.Tree) knowledge.Tree {
 			nodes[i].Name = p.aliasOf(node.Name)
 		}
 	}
-	return knowledge.Tree{Nodes: nodes}
+	return knowledge.Tree{Scheme: tree.Scheme, Nodes: nodes}
 }
 
 func (p *Public) aliasOf(name string) string {

@@ -3,6 +3,8 @@
 package greedy
 
 import (
+	"slices"
+
 	"github.com/hedgerow-net/hedgerow/embed"
 	"github.com/hedgerow-net/hedgerow/routing"
 	"github.com/hedgerow-net/hedgerow/testnet/graph"
@@ -10,7 +12,8 @@ import (
 
 // Tree is one settled tree.
 type Tree interface {
-	// Place returns the coordinate at which a node takes packets. It has none if it is stranded.
+	// Place returns the coordinate at which a node takes packets, whole even if it
+	// is announced blinded. It has none if it is stranded.
 	Place(graph.Node) (embed.Coordinate, bool)
 	// IsLeaf reports whether a node is a leaf spy, which relays nothing.
 	IsLeaf(graph.Node) bool
@@ -21,6 +24,7 @@ type Router struct {
 	graph  *graph.Graph
 	tree   Tree
 	tables map[graph.Node]table
+	keys   *routing.Keyring // of all nodes alike; nil unless coordinates are blinded
 }
 
 type table struct {
@@ -29,8 +33,37 @@ type table struct {
 }
 
 // NewRouter takes the graph of working links and a tree on it.
-func NewRouter(g *graph.Graph, tree Tree) *Router {
-	return &Router{g, tree, map[graph.Node]table{}}
+func NewRouter(g *graph.Graph, tree Tree, scheme embed.Scheme) *Router {
+	r := &Router{graph: g, tree: tree, tables: map[graph.Node]table{}}
+	if scheme == embed.Blinded {
+		r.keys = routing.NewKeyring([32]byte{})
+	}
+	return r
+}
+
+func (r *Router) target(place embed.Coordinate) routing.Target {
+	if r.keys == nil {
+		return routing.PlainTarget(place)
+	}
+	prefix := routing.NewPrefix()
+	for i := range place.Depth() {
+		prefix = r.keys.Extend(prefix, place.At(i))
+	}
+	return r.keys.BlindedTarget(routing.KeyID{}, prefix)
+}
+
+// Path returns the nodes that a packet for a place visits, from the first to the
+// one that knows no way on.
+func (r *Router) Path(from graph.Node, to embed.Coordinate) []graph.Node {
+	path, target := []graph.Node{from}, r.target(to)
+	for at := from; ; path = append(path, at) {
+		t := r.table(at)
+		route := t.NextHop(target)
+		if !route.Nearer && (route.Friend < 0 || !r.tree.IsLeaf(at)) {
+			return path
+		}
+		at = t.friends[route.Friend]
+	}
 }
 
 // Relays returns the nodes that pass on a packet between two nodes, and whether it arrives.
@@ -40,27 +73,19 @@ func (r *Router) Relays(from, to graph.Node) (relays []graph.Node, arrives bool)
 	if !sends || !receives {
 		return nil, false
 	}
+	if from == to {
+		return nil, true
+	}
 	// A leaf spy is reached through the parent that its address names.
-	last := place
+	path := r.Path(from, place)
+	end, _ := r.tree.Place(path[len(path)-1])
 	if r.tree.IsLeaf(to) {
-		last = place.Parent()
+		return path[1:], end == place.Parent()
 	}
-	target := routing.PlainTarget(place)
-	for at := from; at != to; {
-		if at != from {
-			relays = append(relays, at)
-		}
-		if own, _ := r.tree.Place(at); own == last {
-			break
-		}
-		t := r.table(at)
-		route := t.NextHop(target)
-		if !route.Nearer && (route.Friend < 0 || !r.tree.IsLeaf(at)) {
-			return relays, false
-		}
-		at = t.friends[route.Friend]
+	if end != place {
+		return path[1:], false
 	}
-	return relays, true
+	return path[1:max(1, len(path)-1)], true
 }
 
 func (r *Router) table(n graph.Node) table {
@@ -75,7 +100,12 @@ func (r *Router) table(n graph.Node) table {
 		}
 	}
 	own, _ := r.tree.Place(n)
-	t.Table = routing.NewTable(own, coordinates)
+	if r.keys == nil {
+		t.Table = routing.NewTable(own, coordinates)
+	} else {
+		parent := slices.IndexFunc(coordinates, func(c embed.Coordinate) bool { return own.Depth() > 0 && c == own.Parent() })
+		t.Table = routing.NewBlindedTable(r.keys, own, coordinates, parent)
+	}
 	r.tables[n] = t
 	return t
 }

@@ -18,6 +18,20 @@ type Truth struct {
 	Graph *graph.Graph
 	// Holder returns the node at a coordinate of a known tree, model.Decoy or model.None.
 	Holder func(*knowledge.Tree, embed.Coordinate) graph.Node
+	// Whole returns the true coordinate of whoever announced a blinded one.
+	Whole func(*knowledge.Tree, embed.Coordinate) (embed.Coordinate, bool)
+}
+
+// holder finds a node of a blinded tree as what it is said to be: an ancestor of its witness.
+func (t Truth) holder(tree *knowledge.Tree, node knowledge.Node) graph.Node {
+	if !tree.Blinded() {
+		return t.Holder(tree, node.Coordinate)
+	}
+	witness, held := t.Whole(tree, model.Announced(embed.Blinded, node.Witness))
+	if depth := node.Coordinate.Depth(); held && depth <= witness.Depth() {
+		return t.Holder(tree, witness.Prefix(depth))
+	}
+	return model.None
 }
 
 // Verdict counts what is wrong and what is right.
@@ -61,12 +75,15 @@ func union[K comparable](into *map[K]bool, more map[K]bool) {
 
 // JudgeInto is Judge for one round of many.
 func (t Truth) JudgeInto(k *knowledge.Knowledge, tally *Tally) Verdict {
-	j := judgement{Truth: t, people: map[graph.Node]bool{}, names: map[string]bool{}, exposed: map[graph.Node]bool{}}
+	j := judgement{Truth: t, people: map[graph.Node]bool{}, names: map[string]bool{}, guesses: map[guess]bool{}, exposed: map[graph.Node]bool{}}
 	for _, tree := range k.Trees() {
 		holders := make(map[embed.Coordinate]graph.Node, len(tree.Nodes))
 		for _, node := range tree.Nodes {
-			holders[node.Coordinate] = t.Holder(&tree, node.Coordinate)
+			holders[node.Coordinate] = t.holder(&tree, node)
 			j.node(node, holders[node.Coordinate], tree.Number == 0)
+		}
+		if tree.Blinded() {
+			j.repeats(&tree, holders)
 		}
 		j.pairs(&tree, holders)
 	}
@@ -82,12 +99,38 @@ type judgement struct {
 	Verdict
 	people, exposed map[graph.Node]bool
 	names           map[string]bool
+	guesses         map[guess]bool // in the first tree
+}
+
+type guess struct {
+	name   string
+	holder graph.Node
+}
+
+// repeats counts as false a pseudonym that is another over again, and any unknown node that is an identified one.
+func (j *judgement) repeats(tree *knowledge.Tree, holders map[embed.Coordinate]graph.Node) {
+	identified, counted := map[graph.Node]bool{}, map[graph.Node]bool{}
+	for _, node := range tree.Nodes {
+		if node.Identified() {
+			identified[holders[node.Coordinate]] = true
+		}
+	}
+	for _, node := range tree.Nodes {
+		holder, isCounted := holders[node.Coordinate], node.Kind == knowledge.Pseudonym
+		if node.Identified() || holder < 0 {
+			continue
+		}
+		if identified[holder] || isCounted && counted[holder] {
+			j.FalseNodes++
+		}
+		counted[holder] = counted[holder] || isCounted
+	}
 }
 
 func (j *judgement) node(node knowledge.Node, holder graph.Node, firstTree bool) {
 	isCalled := func(name string) bool { return holder >= 0 && j.Graph.Name(holder) == name }
 	switch {
-	case holder == model.None, node.Kind != knowledge.Pseudonym && !isCalled(node.Name):
+	case holder == model.None, node.Identified() && !isCalled(node.Name):
 		j.FalseNodes++
 	case node.Kind != knowledge.Pseudonym:
 	case holder != model.Decoy:
@@ -99,7 +142,9 @@ func (j *judgement) node(node knowledge.Node, holder graph.Node, firstTree bool)
 	if !named {
 		return
 	}
-	j.names[name] = true
+	// Under blinded coordinates one member gets its name in many places.
+	j.names[name], firstTree = true, firstTree && !j.guesses[guess{name, holder}]
+	j.guesses[guess{name, holder}] = true
 	if firstTree {
 		j.Named++
 	}

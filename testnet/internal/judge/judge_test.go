@@ -49,3 +49,34 @@ func TestEachKindOfClaimIsChecked(t *testing.T) {
 		t.Errorf("got %+v, want %+v", got, want)
 	}
 }
+
+func TestABlindedAncestorCountsOnce(t *testing.T) {
+	whole := func(indexes ...uint32) (c embed.Coordinate) {
+		for _, index := range indexes {
+			c = c.Child(embed.IndexElement(index))
+		}
+		return c
+	}
+	// Ann and Bob are children of one parent, for whom the spies have the stand-ins 8 and 9.
+	truth := Truth{
+		Graph: graph.New([]string{"root", "parent", "ann", "bob"}, []graph.Link{{0, 1}, {1, 2}, {1, 3}}),
+		Holder: func(_ *knowledge.Tree, c embed.Coordinate) graph.Node {
+			return map[embed.Coordinate]graph.Node{whole(1): 1, whole(1, 2): 2, whole(1, 3): 3}[c]
+		},
+		Whole: func(_ *knowledge.Tree, c embed.Coordinate) (embed.Coordinate, bool) {
+			return whole(1).Child(c.Last()), true
+		},
+	}
+	guess := []knowledge.Guess{{Name: "parent", Confidence: 1}}
+	for kind, falseNodes := range map[knowledge.NodeKind]int{knowledge.Unresolved: 0, knowledge.Pseudonym: 1} {
+		got := truth.Judge(&knowledge.Knowledge{Tree: knowledge.Tree{Scheme: new(embed.Blinded), Nodes: []knowledge.Node{
+			{Coordinate: whole(8), Kind: knowledge.Pseudonym, Witness: whole(8, 2), Guesses: guess},
+			{Coordinate: whole(9), Kind: kind, Witness: whole(9, 3), Guesses: guess},
+			{Coordinate: whole(8, 2), Kind: knowledge.Compromised, Name: "ann", Witness: whole(8, 2)},
+			{Coordinate: whole(9, 3), Kind: knowledge.Compromised, Name: "bob", Witness: whole(9, 3)},
+		}}})
+		if want := (Verdict{FalseNodes: falseNodes, Named: 1, NamedCorrectly: 1, People: 1, PeopleNamed: 1, PeopleNamedCorrectly: 1}); got != want {
+			t.Errorf("with a second that is %s: got %+v, want %+v", kind, got, want)
+		}
+	}
+}

@@ -14,7 +14,7 @@ import (
 // Decoy stands for a phantom child.
 const Decoy graph.Node = -2
 
-// Embedding gives coordinates to a forest of one tree, on demand. Random
+// Embedding gives coordinates to a forest of one tree, on demand. Random and blinded
 // elements are the very ones that daemons derive. Enumerated indexes depend on
 // timing in a live network, and are a uniform shuffle here as there.
 type Embedding struct {
@@ -40,7 +40,7 @@ func (t *Tree) Embed(scheme embed.Scheme, decoys int) *Embedding {
 	l, lured := t.Lured()
 	usurped := lured && t.pose.lender == None
 	switch {
-	case scheme != embed.Random:
+	case scheme == embed.Enumerated:
 		e.random = draw.Rand(t.secrets.seed, "indexes "+strconv.Itoa(int(t.secrets.tree)))
 	case usurped:
 		e.rootKey = lure.Puppet().RootKey(t.secrets.tree)
@@ -52,7 +52,11 @@ func (t *Tree) Embed(scheme embed.Scheme, decoys int) *Embedding {
 	}
 	e.coordinates[root], e.holders[embed.Coordinate{}] = embed.Coordinate{}, root
 	if lured && !usurped {
-		posed := lure.Beside(t.secrets.tree, scheme, embed.Position{Root: e.rootKey, Coordinate: e.coordinate(t.pose.lender)})
+		lent := e.coordinate(t.pose.lender)
+		posed := lure.Beside(t.secrets.tree, scheme, e.announced(lent))
+		if posed.Depth() > 1 {
+			posed = lent.Parent().Child(posed.Last())
+		}
 		if e.coordinates[l.Spy] = posed; posed.Depth() > 0 {
 			e.holders[posed] = l.Spy
 		}
@@ -95,7 +99,7 @@ func (e *Embedding) Posed() (victim embed.Coordinate, lured bool) {
 
 // Decoys returns the coordinates of a node's phantom children.
 func (e *Embedding) Decoys(n graph.Node) []embed.Coordinate {
-	if e.decoys == 0 || e.scheme == embed.Random || !e.IsMember(n) {
+	if e.decoys == 0 || e.scheme != embed.Enumerated || !e.IsMember(n) {
 		return nil
 	}
 	var decoys []embed.Coordinate
@@ -154,10 +158,14 @@ func (e *Embedding) below(parent, child graph.Node) embed.Coordinate {
 
 func (e *Embedding) derive(parent, child graph.Node) embed.Coordinate {
 	above, secrets := e.coordinate(parent), e.secrets
-	if e.scheme == embed.Random {
-		return above.Child(secrets.Of(child).Element(secrets.tree, embed.Position{Root: e.rootKey, Coordinate: above}))
+	if e.scheme == embed.Enumerated {
+		return above.Child(embed.IndexElement(uint32(slices.Index(e.children(parent), child))))
 	}
-	return above.Child(embed.IndexElement(uint32(slices.Index(e.children(parent), child))))
+	return above.Child(e.scheme.Child(secrets.Of(child), secrets.tree, e.announced(above), 0).Last())
+}
+
+func (e *Embedding) announced(c embed.Coordinate) embed.Position {
+	return embed.Position{Root: e.rootKey, Coordinate: Announced(e.scheme, c)}
 }
 
 func (e *Embedding) children(parent graph.Node) []graph.Node {

@@ -29,9 +29,11 @@ func (s *simulation) outcome() *Outcome {
 	}
 	top, _ := s.machines[*cmp.Or(s.Shown, &s.Root)].Position()
 	o.stranded = -len(s.Away)
+	descent := s.descent()
 	for n := range graph.Node(nodes) {
 		for _, friend := range s.Graph.Friends(n) {
 			told, ok := s.machines[n].Told(embed.FriendID(friend))
+			told = descent.Whole(told)
 			if ok && !s.isBluff(n, friend) && told.Root == top.Root && !slices.Contains(o.places[n], told.Coordinate) {
 				o.places[n] = append(o.places[n], told.Coordinate)
 				o.holders[told.Coordinate] = n
@@ -50,6 +52,25 @@ func (s *simulation) outcome() *Outcome {
 		o.victim = &o.places[l.Victim][0]
 	}
 	return o
+}
+
+func (s *simulation) descent() model.Descent {
+	if s.Scheme != embed.Blinded {
+		return nil
+	}
+	descent := model.Descent{}
+	for n, m := range s.machines {
+		parent, hangs := m.Parent()
+		_, isLeaf := slices.BinarySearch(s.Leaves, graph.Node(n))
+		for _, friend := range s.Graph.Friends(graph.Node(n)) {
+			if id := embed.FriendID(friend); hangs && (isLeaf || id == parent) {
+				told, _ := m.Told(id)
+				heard, _ := m.Heard(id)
+				descent.Add(told, heard)
+			}
+		}
+	}
+	return descent
 }
 
 func (s *simulation) taken() bool {

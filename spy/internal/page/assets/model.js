@@ -11,14 +11,23 @@ class Model {
 
   constructor(tree, truth) {
     const explain = ([observation, rule]) => ({ observation: tree.texts[observation], rule: tree.texts[rule] });
+    // Blinded coordinates are made up, so over the truth each node moves to its true place, where several may meet.
+    const trulyAt = new Map(tree.blinded ? truth?.flatMap(({ coordinates }) => coordinates ?? []).map((c) => [c.split(".").at(-1), c]) : []);
+    const placed = [], shown = new Map();
     for (const known of tree.nodes) {
-      const node = this.add(this.nodes[known.parent], known.element);
+      const parent = placed[known.parent], below = trulyAt.get(tree.nodes[known.witness].element);
+      const node = parent && below ? this.reach(below.split(".").slice(0, parent.depth + 1).join(".")) : this.add(parent, known.element);
       const look = known.named ? "named" : known.weak ? "weak" : known.kind;
+      placed.push(node);
+      node.counted ||= known.kind !== "unresolved" || Boolean(known.named);
+      if (LOOKS[look].rank <= LOOKS[node.look].rank) continue;
       Object.assign(node, { look, name: known.name, id: known.id, guesses: known.guesses ?? [], why: explain(known.why) });
+      shown.set(node, known);
     }
-    tree.nodes.forEach((known, i) => (this.nodes[i].witness = this.nodes[known.witness]));
+    for (const [node, known] of shown) node.witness = placed[known.witness];
     for (const known of tree.links) {
-      const [a, b] = [this.nodes[known.a], this.nodes[known.b]];
+      const [a, b] = [placed[known.a], placed[known.b]];
+      if (trulyAt.size > 0 && b.links.some((link) => link.a === a)) continue;
       const link = { a, b, kind: known.kind, inTree: b.parent === a, why: explain(known.why) };
       for (const list of [this.links, a.links, b.links]) list.push(link);
     }
@@ -35,14 +44,15 @@ class Model {
     return node;
   }
 
+  reach(coordinate) {
+    const dot = coordinate.lastIndexOf(".");
+    return this.byCoordinate.get(coordinate) ??
+      this.add(coordinate ? this.reach(coordinate.slice(0, Math.max(dot, 0))) : undefined, coordinate.slice(dot + 1));
+  }
+
   addTruth(members) {
-    const reach = (coordinate) => {
-      const dot = coordinate.lastIndexOf(".");
-      return this.byCoordinate.get(coordinate) ??
-        this.add(coordinate ? reach(coordinate.slice(0, Math.max(dot, 0))) : undefined, coordinate.slice(dot + 1));
-    };
     for (const member of members) {
-      for (const coordinate of member.coordinates ?? []) reach(coordinate).trueName = member.name;
+      for (const coordinate of member.coordinates ?? []) this.reach(coordinate).trueName = member.name;
     }
     // Ordered by their true size, the branches lie alike under every scheme.
     for (const node of this.nodes.toReversed()) {

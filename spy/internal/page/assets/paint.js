@@ -3,6 +3,7 @@
 // LOOKS is in painting order. size is relative to a pseudonym, and least is a radius in pixels.
 const LOOKS = {
   hidden: { rank: 0, shape: "circle", colour: "hidden", size: 0.75, least: 0.7, kind: "Hidden from the spies" },
+  unresolved: { rank: 1, shape: "circle", colour: "pseudonym", hollow: true, size: 0.6, least: 0.9, kind: "Ancestor who may be one with another" },
   weak: { rank: 1, shape: "circle", colour: "pseudonym", hollow: true, size: 0.85, least: 1.1, kind: "Pseudonym, from plain targets alone" },
   pseudonym: { rank: 2, shape: "circle", colour: "pseudonym", size: 1, least: 1, kind: "Pseudonym" },
   named: { rank: 3, shape: "triangle", colour: "named", size: 1.35, least: 1.9, kind: "Pseudonym, named from a public graph" },

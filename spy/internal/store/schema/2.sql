@@ -39,6 +39,11 @@ DROP INDEX view_numbers;
 CREATE INDEX views_of_run ON views (run, tree, time, seq);
 CREATE INDEX changes ON views (time);
 
+-- The spy's scheme, or NULL if it is of version 1 and did not say.
+ALTER TABLE views ADD scheme TEXT;
+-- Under blinded coordinates, a target that the spy minted through this friend.
+ALTER TABLE announcements ADD minted BLOB;
+
 -- The target's first sighting, and a time that is not before its last.
 ALTER TABLE targets ADD first INTEGER NOT NULL DEFAULT 0;
 ALTER TABLE targets ADD last INTEGER NOT NULL DEFAULT 0;

@@ -1,0 +1,51 @@
+package spy
+
+import (
+	"context"
+	"crypto/rand"
+	"net/http"
+
+	"github.com/hedgerow-net/hedgerow/embed"
+	"github.com/hedgerow-net/hedgerow/routing"
+	"github.com/hedgerow-net/hedgerow/spy/internal/wire"
+)
+
+// Under blinded coordinates a probe is a trap, as package infer describes them.
+// The analyzer plans them, since no spy knows the others' friends.
+
+func (a *Analyzer) serveTraps(w http.ResponseWriter, r *http.Request) error {
+	f, err := a.current(r.Context())
+	if err != nil {
+		return err
+	}
+	return writeJSON(w, f.Traps(r.PathValue("spy")))
+}
+
+func (p *prober) traps(ctx context.Context, self string) (probes []probe, err error) {
+	var traps []wire.Trap
+	if err := p.exporter.client.call(ctx, http.MethodGet, "traps/"+self, nil, into(&traps)); err != nil {
+		return nil, err
+	}
+	var secret [32]byte
+	rand.Read(secret[:])
+	forger := routing.NewKeyring(secret)
+	key := forger.Key(routing.KeyID{}).Public()
+	for _, trap := range traps {
+		var prefix routing.Prefix
+		if err := prefix.UnmarshalBinary(trap.Home); err != nil {
+			return nil, err
+		}
+		if prefix.Depth() >= trap.Bait.Depth() {
+			continue
+		}
+		for prefix.Depth() < trap.Bait.Depth()-1 {
+			prefix = forger.Extend(prefix, embed.Element(secret[:]))
+		}
+		target := forger.BlindedTarget(routing.KeyID{}, forger.Extend(prefix, trap.Bait.Last()))
+		address := routing.Address{Key: key, Targets: []routing.TreeTarget{{Tree: int(trap.Tree), Target: target}}}
+		for _, friend := range trap.Through {
+			probes = append(probes, probe{friend, address})
+		}
+	}
+	return probes, nil
+}
