@@ -70,10 +70,13 @@ func TestACardOutlastsEveryChangeOfTheTree(t *testing.T) {
 	}
 	for name, fault := range faults {
 		t.Run(name, func(t *testing.T) {
-			for _, trees := range []int{1, 3} {
+			for _, tc := range []struct {
+				trees  int
+				scheme embed.Scheme
+			}{{1, embed.Random}, {3, embed.Random}, {2, embed.Blinded}} {
 				inCluster(t, "ab ac db dc ae af eb ec fb fc ze", func(t *testing.T, c *cluster) {
 					for _, config := range c.configs {
-						config.Trees, config.LinkTimeout = trees, time.Minute
+						config.Trees, config.Scheme, config.LinkTimeout = tc.trees, tc.scheme, time.Minute
 					}
 					c.config("d").StateDir = t.TempDir()
 					c.start("abcdef")
@@ -85,11 +88,11 @@ func TestACardOutlastsEveryChangeOfTheTree(t *testing.T) {
 					for _, sender := range []string{"e", "f"} {
 						began := time.Now()
 						if err := c.write(sender, to, "", "after"); err != nil || time.Since(began) > 3*time.Second {
-							t.Errorf("%d trees, from %s, after %s: %v", trees, sender, time.Since(began), err)
+							t.Errorf("%v, from %s, after %s: %v", tc, sender, time.Since(began), err)
 						}
 					}
 					if got := c.unread("d"); len(got) != 2 || got[0].Card != "mine" {
-						t.Errorf("%d trees: %+v", trees, got)
+						t.Errorf("%v: %+v", tc, got)
 					}
 				})
 			}
@@ -98,7 +101,7 @@ func TestACardOutlastsEveryChangeOfTheTree(t *testing.T) {
 }
 
 func TestDatagramsToACardFollowItsOwner(t *testing.T) {
-	inCluster(t, "ab ac db dc ae eb ec", func(t *testing.T, c *cluster) {
+	inHidingClusters(t, "ab ac db dc ae eb ec", func(t *testing.T, c *cluster) {
 		c.keepFiles()
 		c.start("abcde")
 		to := c.newCard("d", "mine")
@@ -265,7 +268,7 @@ func (s *rootSpy) PacketSeen(seen Sighting) {
 }
 
 func TestWhatARootAndARelaySeeOfCards(t *testing.T) {
-	inCluster(t, "ab bc bd", func(t *testing.T, c *cluster) {
+	inHidingClusters(t, "ab bc bd", func(t *testing.T, c *cluster) {
 		root, relay := &rootSpy{}, &rootSpy{}
 		c.config("a").Observer, c.config("b").Observer = root, relay
 		c.start("abcd")
@@ -310,7 +313,7 @@ func TestBadRecordsChangeNothingAndAreCounted(t *testing.T) {
 		realm := card.Realm{Root: embed.Secret(keyOf("a")).RootKey(0)}
 		ask := func(kind directory.Kind, body []byte) directory.Message {
 			question := directory.Message{Kind: kind, Body: body}
-			return must(directory.ParseMessage(must(c.nodes["b"].endpoint.Ask(t.Context(), must(routing.RootAddress(0, realm.Root)), question.Bytes()))))
+			return must(directory.ParseMessage(must(c.nodes["b"].endpoint.Ask(t.Context(), must(routing.RootAddress(0, realm.Root, embed.Random)), question.Bytes()))))
 		}
 		label := must(card.LabelOf(to.Card, realm))
 		record := ask(directory.LookUp, label[:]).Body
@@ -335,7 +338,7 @@ func TestAFloodOfQuestionsLeavesOtherLinksLookUpsWorking(t *testing.T) {
 		c.start("abcd")
 		to := c.newCard("c", "mine")
 		pass(time.Second)
-		root := must(routing.RootAddress(0, embed.Secret(keyOf("a")).RootKey(0)))
+		root := must(routing.RootAddress(0, embed.Secret(keyOf("a")).RootKey(0), embed.Random))
 		packet := must(routing.NewSealer(root.Key)).Seal(nil, root.Targets[0], nil)
 		for range questionBurst + 100 {
 			must(c.nodes["b"].transmit(packet))

@@ -32,6 +32,7 @@ var (
 	parentChanges = describe("tree_parent_changes_total", "Changes of parent.", "tree")
 	rootChanges   = describe("tree_root_changes_total", "Changes of root.", "tree")
 	treeMessages  = describe("tree_messages_total", "Announcements, retractions and requests.", "direction")
+	prefixCount   = describe("prefixes_total", "Prefixes of blinded addresses: used here, granted to friends, or refused as stale or unwanted.", "outcome")
 	packetCount   = describe("packets_total", "Packets by what became of them. One dropped from a queue was counted as sent or forwarded first.", "outcome")
 	packetBytes   = describe("packet_bytes_total", "Bytes of those packets.", "outcome")
 	packetDrops   = describe("packet_drops_total", "Dropped packets.", "reason")
@@ -57,6 +58,7 @@ func (n *Node) collect(out chan<- prometheus.Metric) {
 	sampler(out).gauge(buildInfo, 1, version.Release, runtime.Version())
 	n.collectLinks(out)
 	n.collectTrees(out)
+	n.collectMinting(out)
 	n.collectTraffic(out)
 	n.collectCards(out)
 	n.collectOutbox(out)
@@ -129,6 +131,17 @@ func (n *Node) collectTrees(s sampler) {
 	s.counter(friendFaults, holds, "root_flood")
 	s.counter(treeMessages, n.metrics.treeSent.Load(), "sent")
 	s.counter(treeMessages, n.metrics.treeReceived.Load(), "received")
+}
+
+func (n *Node) collectMinting(s sampler) {
+	var used, granted, refused uint64
+	n.forest.eachMinter(func(m *minter) {
+		stats, _ := m.state()
+		used, granted, refused = used+stats.Used, granted+stats.Granted, refused+stats.Refused
+	})
+	s.counter(prefixCount, used, "used")
+	s.counter(prefixCount, granted, "granted")
+	s.counter(prefixCount, refused, "refused")
 }
 
 func (n *Node) collectTraffic(s sampler) {

@@ -23,7 +23,7 @@ type Config struct {
 	Listen  []string
 	Friends []Friend
 
-	// Scheme defaults to random coordinates.
+	// Scheme defaults to random coordinates. If it is blinded, that of all members must be.
 	Scheme embed.Scheme
 	// Trees is the number of parallel trees, from 1 (the default) to routing.MaxTrees.
 	Trees int
@@ -107,6 +107,8 @@ func (c Config) withDefaults() (Config, error) {
 		return c, fmt.Errorf("cannot keep %d trees; use 1 to %d", c.Trees, routing.MaxTrees)
 	case c.Decoys < 0 || c.Decoys > MaxDecoys:
 		return c, fmt.Errorf("cannot hold %d decoys; use 0 to %d", c.Decoys, MaxDecoys)
+	case c.Scheme == embed.Blinded && c.Addresses == routing.Plain:
+		return c, ErrPlainAddress
 	case c.InboxLimit < 0:
 		return c, errors.New("the inbox limit is negative")
 	case c.OutboxLimit < 0 || c.OutboxPatience < 0:

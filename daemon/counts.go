@@ -31,9 +31,10 @@ const (
 	dropUnread
 	dropRateLimit
 	dropOnPurpose
+	dropForgedEntry
 )
 
-var dropLabels = [...]string{"no_position", "not_nearer", "no_route", "queue_full", "replay", "unreadable", "unread", "rate_limit", "on_purpose"}
+var dropLabels = [...]string{"no_position", "not_nearer", "no_route", "queue_full", "replay", "unreadable", "unread", "rate_limit", "on_purpose", "forged_entry"}
 
 // fault is a friend's misbehavior.
 type fault int

@@ -13,11 +13,15 @@ import (
 	"github.com/hedgerow-net/hedgerow/daemon/internal/conversation"
 	"github.com/hedgerow-net/hedgerow/daemon/internal/directory"
 	"github.com/hedgerow-net/hedgerow/embed"
+	"github.com/hedgerow-net/hedgerow/routing"
 )
 
 // forest drives one state machine per tree. Links report to it from their own
 // goroutines, and a flush soon after publishes the outcome.
 type forest struct {
+	scheme   embed.Scheme
+	keys     *routing.Keyring
+	leaf     bool
 	trees    []*tree
 	began    time.Time
 	observer Observer
@@ -46,14 +50,16 @@ const reigns = 1 << 31
 
 type tree struct {
 	machine   *embed.Machine
+	minter    *minter
 	news      bool
 	lastPlace place // the latest that it has had
 	// current is all that forwarding reads, so forwarding takes no lock.
 	current atomic.Pointer[snapshot]
 }
 
-func newForest(config Config, counts *metrics, moved func(conversation.Places), stood func(int, directory.Stand)) *forest {
+func newForest(config Config, keys *routing.Keyring, counts *metrics, moved func(conversation.Places), stood func(int, directory.Stand)) *forest {
 	f := &forest{
+		scheme: config.Scheme, keys: keys, leaf: config.Leaf,
 		began: time.Now(), observer: config.Observer, logger: config.Logger, metrics: counts, moved: moved, stood: stood,
 		pace: rate.NewLimiter(rate.Every(flushInterval), flushBurst), notices: newNotices(),
 	}
@@ -65,13 +71,21 @@ func newForest(config Config, counts *metrics, moved func(conversation.Places), 
 		if number == 0 {
 			machine.Priority = config.RootPriority
 		}
-		f.trees = append(f.trees, &tree{machine: embed.New(machine), news: true})
+		t := &tree{machine: embed.New(machine), news: true}
+		if config.Scheme == embed.Blinded {
+			t.minter = newMinter(number, keys)
+		}
+		f.trees = append(f.trees, t)
 	}
+	return f
+}
+
+// start takes the node's first places. Its cards may then ask for addresses at once.
+func (f *forest) start() {
 	f.mu.Lock()
 	f.timer = time.AfterFunc(time.Hour, func() { f.flush(false) })
 	f.mu.Unlock()
 	f.flush(false)
-	return f
 }
 
 func (f *forest) close() {
@@ -81,6 +95,15 @@ func (f *forest) close() {
 	f.wakeWatchers()
 	f.mu.Unlock()
 	f.flushing.Wait()
+	f.eachMinter((*minter).close)
+}
+
+func (f *forest) eachMinter(do func(*minter)) {
+	for _, t := range f.trees {
+		if t.minter != nil {
+			do(t.minter)
+		}
+	}
 }
 
 // report gives an event to some of the machines. The caller holds the mutex.
@@ -113,7 +136,11 @@ func (f *forest) linkUp(nb *neighbor) {
 	at, _ := f.find(nb.handle)
 	f.neighbors = slices.Insert(f.neighbors, at, nb)
 	f.restUnlessParent(nb)
-	f.report(f.trees, func(m *embed.Machine) { m.LinkUp(nb.handle, nb.Name) })
+	f.report(f.trees, func(m *embed.Machine) {
+		if nb.apart == "" {
+			m.LinkUp(nb.handle, nb.Name)
+		}
+	})
 }
 
 // restUnlessParent lets a quiet shortcut rest. A link rests only if both ends
@@ -130,6 +157,7 @@ func (f *forest) linkDown(nb *neighbor) {
 	at, _ := f.find(nb.handle)
 	f.neighbors = slices.Delete(f.neighbors, at, at+1)
 	f.report(f.trees, func(m *embed.Machine) { m.LinkDown(nb.handle) })
+	f.eachMinter(func(m *minter) { m.linkDown(nb) })
 }
 
 func (f *forest) forget(gone []*friend) {
@@ -192,7 +220,7 @@ func (f *forest) send(to embed.FriendID, message embed.Message) {
 
 // publish tells the observer first, so that it knows the view behind every packet it sees.
 func (f *forest) publish(number int, t *tree) {
-	old, now := t.current.Load(), takeSnapshot(t.machine, f.neighbors)
+	old, now := t.current.Load(), f.takeSnapshot(t.machine)
 	if old != nil && old.equal(now) {
 		return
 	}
@@ -200,6 +228,9 @@ func (f *forest) publish(number int, t *tree) {
 		f.observer.ViewChanged(now.view(number))
 	}
 	t.current.Store(now)
+	if t.minter != nil {
+		t.minter.setPlace(now.mintingPlace(f.leaf))
+	}
 	f.noteMove(number, old, now)
 	if old != nil && old.parent != now.parent {
 		f.restUnlessParent(old.parent)

@@ -30,6 +30,8 @@ func (n *Node) relay(packet routing.Packet, from *neighbor) {
 	}
 	next, route := s.nextHop(packet.Target)
 	switch leaf := n.isLeafIn(s); {
+	case route.Forged:
+		n.metrics.drop(dropForgedEntry, packet)
 	case !leaf && route.Distance >= packet.Distance():
 		n.metrics.drop(dropNotNearer, packet)
 	case leaf || !route.Nearer:

@@ -40,10 +40,14 @@ func (n *Node) openMail() (err error) {
 	if err != nil {
 		return errors.Join(err, n.inbox.Close())
 	}
-	n.endpoint = conversation.New(conversation.Config{
+	talk := conversation.Config{
 		Keyring: n.keyring, Replies: c.Addresses, Inbox: n.inbox, Logger: c.Logger, CardAt: n.book.CardAt, Transmit: n.transmit, Turn: n.turn,
-	})
-	n.office = post.Open(post.Config{Secret: c.Key, Trees: c.Trees, Endpoint: n.endpoint, Book: n.book, Logger: c.Logger})
+	}
+	if c.Scheme == embed.Blinded {
+		talk.Mint = n.mintTarget
+	}
+	n.endpoint = conversation.New(talk)
+	n.office = post.Open(post.Config{Secret: c.Key, Trees: c.Trees, Scheme: c.Scheme, Endpoint: n.endpoint, Book: n.book, Logger: c.Logger})
 	n.roots = make([]embed.RootKey, c.Trees)
 	return nil
 }

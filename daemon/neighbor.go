@@ -5,6 +5,7 @@ import (
 
 	"golang.org/x/time/rate"
 
+	"github.com/hedgerow-net/hedgerow/daemon/internal/mint"
 	"github.com/hedgerow-net/hedgerow/embed"
 	"github.com/hedgerow-net/hedgerow/overlay"
 	"github.com/hedgerow-net/hedgerow/routing"
@@ -15,6 +16,7 @@ type neighbor struct {
 	*friend
 	node         *Node
 	link         *overlay.Link
+	apart        string // why it shares no tree with this node, if it cannot
 	treeMessages *rate.Limiter
 	firstPackets *rate.Limiter
 	questions    *rate.Limiter
@@ -26,30 +28,60 @@ func (n *Node) linkUp(link *overlay.Link) overlay.Receiver {
 	f := n.byID[link.Friend()]
 	n.mu.Unlock()
 	nb := &neighbor{
-		friend: f, node: n, link: link, turn: make(chan struct{}, 1),
+		friend: f, node: n, link: link, turn: make(chan struct{}, 1), apart: whyApart(n.config.Scheme, link.Abilities()),
 		treeMessages: rate.NewLimiter(treeMessageRate*rate.Limit(n.config.Trees), treeMessageBurst),
 		firstPackets: rate.NewLimiter(firstPacketRate, firstPacketBurst),
 		questions:    rate.NewLimiter(questionRate, questionBurst),
+	}
+	if nb.apart != "" {
+		n.config.Logger.Warn("friend kept out of the tree", "friend", nb.Name, "reason", nb.apart)
 	}
 	n.forest.linkUp(nb)
 	return nb
 }
 
 func (nb *neighbor) Control(payload []byte) error {
-	counts := nb.node.metrics
+	take := nb.treeMessage
+	if mint.IsMessage(payload) {
+		take = nb.mintingMessage
+	}
+	err := take(payload)
+	if err != nil {
+		nb.node.metrics.faults[faultMalformed].Add(1)
+	}
+	return err
+}
+
+func (nb *neighbor) treeMessage(payload []byte) error {
 	message, err := embed.ParseMessage(payload)
 	if err != nil {
-		counts.faults[faultMalformed].Add(1)
 		return err
 	}
-	counts.treeReceived.Add(1)
-	// None may be dropped, since each may be the friend's last word.
+	nb.node.metrics.treeReceived.Add(1)
+	if nb.pace(); nb.apart == "" {
+		nb.node.forest.step(nb, message)
+	}
+	return nil
+}
+
+func (nb *neighbor) mintingMessage(payload []byte) error {
+	message, err := mint.ParseMessage(payload)
+	if err != nil {
+		return err
+	}
+	nb.pace()
+	if m := nb.node.forest.minterOf(int(message.Tree)); m != nil && nb.apart == "" {
+		m.step(nb, message)
+	}
+	return nil
+}
+
+// pace holds up a flood of control frames. None may be dropped, since each may be the friend's last word.
+func (nb *neighbor) pace() {
 	if wait := nb.treeMessages.Reserve().Delay(); wait > 0 {
-		counts.faults[faultTreeFlood].Add(1)
+		nb.node.metrics.faults[faultTreeFlood].Add(1)
 		time.Sleep(wait)
 	}
-	nb.node.forest.step(nb, message)
-	return nil
 }
 
 func (nb *neighbor) Data(payload []byte) error {
@@ -57,6 +89,10 @@ func (nb *neighbor) Data(payload []byte) error {
 	if err != nil {
 		nb.node.metrics.faults[faultMalformed].Add(1)
 		return err
+	}
+	if nb.apart != "" {
+		nb.node.metrics.drop(dropNoPosition, packet)
+		return nil
 	}
 	nb.node.relay(packet, nb)
 	return nil

@@ -54,14 +54,15 @@ func Start(config Config) (*Node, error) {
 	}
 	n.host, err = overlay.New(overlay.Config{
 		Key: config.Key.identity(), Listen: listen, Transport: config.Transport, WrapStream: config.line().Wrap,
-		LinkTimeout: config.LinkTimeout, Logger: config.Logger, LinkUp: n.linkUp, Abilities: abilities,
+		LinkTimeout: config.LinkTimeout, Logger: config.Logger, LinkUp: n.linkUp, Abilities: abilitiesOf(config.Scheme),
 		Proxy: config.Proxy, RelayRate: config.RelayRate, MapPorts: config.MapPorts, Host: config.Host,
 	})
 	if err != nil {
 		return nil, errors.Join(err, n.stopSending(), n.inbox.Close())
 	}
 	n.id = n.host.ID().String()
-	n.forest = newForest(config, n.metrics, n.endpoint.SetPlaces, n.stand)
+	n.forest = newForest(config, n.keyring, n.metrics, n.endpoint.SetPlaces, n.stand)
+	n.forest.start()
 	if err := n.SetFriends(config.Friends); err != nil {
 		n.Close()
 		return nil, err

@@ -20,6 +20,8 @@ type Observer interface {
 // View is what a node knows of one tree.
 type View struct {
 	Tree int `json:"tree"`
+	// Scheme is the node's. If it is blinded, all coordinates are as embed.BlindedCoordinate makes them.
+	Scheme embed.Scheme `json:"scheme"`
 	// Position is nil while the node, or an ancestor, waits for an index or looks for a lost root.
 	Position *embed.Position `json:"position"`
 	// Sequence is the root's number.

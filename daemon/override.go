@@ -16,7 +16,8 @@ type TreeObserver interface {
 
 // Override has the node tell the friend with this peer ID the given announcement
 // in place of its own in one tree, until it is called with nil. A request is sent
-// once instead. It is for experiments with lying members.
+// once instead. In a blinded tree the friend's prefixes then fit the place announced.
+// It is for experiments with lying members.
 func (n *Node) Override(friendID string, tree int, announcement *embed.Message) error {
 	friends := n.configuredFriends()
 	at := slices.IndexFunc(friends, func(f *friend) bool { return f.ID == friendID })
@@ -27,5 +28,8 @@ func (n *Node) Override(friendID string, tree int, announcement *embed.Message) 
 	f.mu.Lock()
 	defer f.mu.Unlock()
 	f.report(f.trees[tree:tree+1], func(m *embed.Machine) { m.Override(friends[at].handle, announcement) })
+	if m := f.minterOf(tree); m != nil && (announcement == nil || !announcement.IsRequest()) {
+		m.pose(friends[at].handle, announcement)
+	}
 	return nil
 }

@@ -64,6 +64,9 @@ func (n *Node) resolve(r Recipient, from string) (to post.To, err error) {
 	case r.Card != Card{}:
 		to.Card = r.Card
 	case len(r.Address.Targets) > 0:
+		if err := n.checkScheme(r.Address); err != nil {
+			return to, err
+		}
 		to.Address = r.Address
 	default:
 		return to, errNoRecipient

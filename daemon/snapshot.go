@@ -10,6 +10,8 @@ import (
 
 // snapshot is one tree as the node saw it after one flush. It never changes.
 type snapshot struct {
+	scheme   embed.Scheme
+	keys     *routing.Keyring
 	own      place
 	sequence uint64
 	// proved says that the number came with the root's second signature, and trusted that the root is listed.
@@ -42,14 +44,16 @@ type placedFriend struct {
 	*neighbor
 	heard, told place
 	unproved    bool
+	child       bool // set only in a blinded tree, where coordinates do not show it
 }
 
-func takeSnapshot(m *embed.Machine, neighbors []*neighbor) *snapshot {
+func (f *forest) takeSnapshot(m *embed.Machine) *snapshot {
+	neighbors := f.neighbors
 	s := &snapshot{own: placeOf(m.Position()), sequence: m.Sequence(), decoys: m.Decoys(), friends: make([]placedFriend, len(neighbors))}
-	s.proved, s.trusted = m.Proved(), m.Trusted()
+	s.scheme, s.keys, s.proved, s.trusted = f.scheme, f.keys, m.Proved(), m.Trusted()
 	parent, hasParent := m.Parent()
 	for i, nb := range neighbors {
-		s.friends[i] = placedFriend{nb, placeOf(m.Heard(nb.handle)), placeOf(m.Told(nb.handle)), m.Unproved(nb.handle)}
+		s.friends[i] = placedFriend{nb, placeOf(m.Heard(nb.handle)), placeOf(m.Told(nb.handle)), m.Unproved(nb.handle), f.scheme == embed.Blinded && m.IsChild(nb.handle)}
 		if hasParent && nb.handle == parent {
 			s.parent = nb
 		}
@@ -79,16 +83,25 @@ func (s *snapshot) nextHop(target routing.Target) (*neighbor, routing.Route) {
 
 func (s *snapshot) buildTable() {
 	var coordinates []embed.Coordinate
+	var children []int
 	for _, f := range s.friends {
-		if s.sharesRoot(f) {
-			s.hops, coordinates = append(s.hops, f.neighbor), append(coordinates, f.heard.position.Coordinate)
+		if !s.sharesRoot(f) {
+			continue
 		}
+		if f.child {
+			children = append(children, len(s.hops))
+		}
+		s.hops, coordinates = append(s.hops, f.neighbor), append(coordinates, f.heard.position.Coordinate)
 	}
-	s.table = routing.NewTable(s.own.position.Coordinate, coordinates)
+	if own := s.own.position.Coordinate; s.scheme == embed.Blinded {
+		s.table = routing.NewBlindedTable(s.keys, own, coordinates, slices.Index(s.hops, s.parent), children...)
+	} else {
+		s.table = routing.NewTable(own, coordinates)
+	}
 }
 
 func (s *snapshot) view(tree int) View {
-	v := View{Tree: tree, Position: s.own.pointer(), Sequence: s.sequence, Decoys: slices.Clone(s.decoys), Friends: make([]Neighbor, len(s.friends))}
+	v := View{Tree: tree, Scheme: s.scheme, Position: s.own.pointer(), Sequence: s.sequence, Decoys: slices.Clone(s.decoys), Friends: make([]Neighbor, len(s.friends))}
 	v.Proved, v.Trusted, v.Directory = s.proved, s.trusted, s.stand().HasDirectory()
 	if s.parent != nil {
 		v.Parent = s.parent.ID

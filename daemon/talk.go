@@ -7,6 +7,7 @@ import (
 	"github.com/hedgerow-net/hedgerow/daemon/internal/conversation"
 	"github.com/hedgerow-net/hedgerow/daemon/internal/inbox"
 	"github.com/hedgerow-net/hedgerow/daemon/internal/post"
+	"github.com/hedgerow-net/hedgerow/embed"
 	"github.com/hedgerow-net/hedgerow/routing"
 )
 
@@ -61,8 +62,14 @@ type Letter struct {
 }
 
 // Address returns an address at the node's present place in each tree. Every
-// obfuscated address is new, and cannot be linked to the others.
-func (n *Node) Address(kind routing.Kind) (routing.Address, error) { return n.endpoint.Address(kind) }
+// obfuscated address is new, and cannot be linked to the others. Under blinded
+// coordinates it may wait up to two seconds for the parent.
+func (n *Node) Address(kind routing.Kind) (routing.Address, error) {
+	if kind == routing.Plain && n.config.Scheme == embed.Blinded {
+		return routing.Address{}, ErrPlainAddress
+	}
+	return n.endpoint.Address(kind)
+}
 
 // SendDatagram sends one sealed packet, which may be lost. It waits while the
 // first link's queue is long.

@@ -24,6 +24,9 @@ const (
 	questionRate  = 1000
 	questionBurst = 2000
 
+	// mintPatience is how long a call waits for the parent to grant a prefix.
+	mintPatience = 2 * time.Second
+
 	// A link's traffic is split into this many flows by session, and again by
 	// size, so that a ping does not wait behind its own session's bulk.
 	flowsPerLink = 16

@@ -2,7 +2,6 @@ package routing
 
 import (
 	"crypto/ecdh"
-	"crypto/rand"
 	"crypto/sha512"
 	"errors"
 
@@ -14,16 +13,17 @@ import (
 
 // RootAddress returns a new address of whoever is root of a tree under this key.
 // Its key is the root key as X25519, by the map of RFC 7748. Its target is all
-// padding, so it leads upwards, and looks like any other obfuscated one.
-func RootAddress(tree int, root embed.RootKey) (Address, error) {
+// padding, so it leads upwards, and looks like any other of the scheme.
+func RootAddress(tree int, root embed.RootKey, scheme embed.Scheme) (Address, error) {
 	point, err := new(edwards25519.Point).SetBytes(root[:])
 	if err != nil {
 		return Address{}, errors.New("the root's key is not a valid key")
 	}
-	wire := make([]byte, targetHeaderSize+seedSize+paddedLength*tagSize+ownerSealSize)
-	rand.Read(wire)
-	appendTargetHeader(wire[:0], Obfuscated, paddedLength)
-	return Address{PublicKey(point.BytesMontgomery()), []TreeTarget{{tree, Target{wire: wire}}}}, nil
+	f := cascadeForm
+	if scheme == embed.Blinded {
+		f = blindedForm
+	}
+	return Address{PublicKey(point.BytesMontgomery()), []TreeTarget{{tree, randomTarget(f, 0)}}}, nil
 }
 
 // RootKey opens what is sent to the RootAddress of this node's own root key.

@@ -36,7 +36,7 @@ func newInitCommand() *cobra.Command {
 	flags.IntVar(&settings.Node.Trees, "trees", 1, "keep `K` parallel trees")
 	flags.IntVar(&settings.Node.Decoys, "decoys", 0, "hold `N` phantom children beside real ones, under enumerated coordinates")
 	flags.Uint8Var(&settings.Node.RootPriority, "root-priority", 0, "the member with the highest `N` is root")
-	addChoiceFlag(cmd, &settings.Node.Scheme, "scheme", "coordinates: `random|enumerated`")
+	addChoiceFlag(cmd, &settings.Node.Scheme, "scheme", "coordinates: `random|enumerated|blinded`")
 	addChoiceFlag(cmd, &settings.Node.Addresses, "addresses", "`obfuscated|plain`: the node's addresses hide its coordinate, or show it")
 	addJSONFlag(cmd, &asJSON)
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {

@@ -85,6 +85,7 @@ func (d *document) interpret(raw *rawConfig) error {
 		{"relay_mbit", parseRelayRate(raw.RelayMbit, &node.RelayRate)},
 		{"scheme", node.Scheme.UnmarshalText([]byte(raw.Scheme))},
 		{"addresses", node.Addresses.UnmarshalText([]byte(raw.Addresses))},
+		{"addresses", checkPlain(raw)},
 		{"trees", checkRange(raw.Trees, 1, routing.MaxTrees)},
 		{"root_priority", checkRange(raw.RootPriority, 0, math.MaxUint8)},
 		{"trusted_roots", parseTrustedRoots(raw.TrustedRoots, &node.TrustedRoots)},
@@ -131,6 +132,13 @@ func canonicalID(text string) string {
 func checkRange(value, least, most int) error {
 	if value < least || value > most {
 		return fmt.Errorf("%d is not between %d and %d", value, least, most)
+	}
+	return nil
+}
+
+func checkPlain(raw *rawConfig) error {
+	if raw.Scheme == "blinded" && raw.Addresses == "plain" {
+		return daemon.ErrPlainAddress
 	}
 	return nil
 }

@@ -19,7 +19,7 @@ const (
 	editionAt     = 1 + len(Label{})
 	contentAt     = editionAt + 8 + 4
 
-	// MaxRecord has room for an address at the greatest depth.
+	// MaxRecord has room for an address at the greatest depth, or a blinded one at 368.
 	MaxRecord = 9 << 10
 )
 

@@ -25,6 +25,8 @@ type conversation struct {
 	channels    []*channel
 	reply       []byte // our address
 	replyPlaces *Places
+	replyUntil  time.Time     // if set, it lacks a tree, and is then made again
+	renewal     chan struct{} // closed once the next has been made
 
 	talkedAt   time.Time
 	knownFrom  *Places // where this node stood when it got the newer address
@@ -79,18 +81,18 @@ func (c *conversation) target(attempt int) routing.TreeTarget {
 	return c.destination.pick(attempt, len(*c.endpoint.places.Load()))
 }
 
-// answer goes back in the tree that a packet came by, since that one works.
-func (c *conversation) answer(tree int, k kind, body []byte) {
-	c.mu.Lock()
-	targets := c.destination.learned.Targets
-	c.mu.Unlock()
-	_, _ = c.send(targets[indexOfTree(targets, tree)], k, body, nil) // a lost answer is asked for again
-}
-
 // send seals the joined header and data and hands them to the node.
 func (c *conversation) send(to routing.TreeTarget, k kind, header, data []byte) (Pacer, error) {
+	if err := c.followOwnMove(); err != nil {
+		return nil, err
+	}
+	return c.transmit(to, k, header, data)
+}
+
+// transmit is send with the reply address that there is.
+func (c *conversation) transmit(to routing.TreeTarget, k kind, header, data []byte) (Pacer, error) {
 	// A packet holds its own target, and the reply address has one for each tree.
-	const roomForTarget = 512
+	const roomForTarget = 640
 	buffer := pool.Get(len(data) + roomForTarget*(1+len(*c.endpoint.places.Load())))
 	defer pool.Put(buffer)
 	packet, err := c.seal(buffer, to, k, header, data)
@@ -106,9 +108,6 @@ func (c *conversation) seal(buffer []byte, to routing.TreeTarget, k kind, header
 	}
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	if err := c.followOwnMove(); err != nil {
-		return routing.Packet{}, err
-	}
 	ch, err := c.channelTo(to)
 	if err != nil {
 		return routing.Packet{}, err
@@ -123,18 +122,6 @@ func (c *conversation) seal(buffer []byte, to routing.TreeTarget, k kind, header
 	}
 	prefix := contentHeader(k, len(proof)+len(reply))
 	return ch.sealer.Seal(buffer, to, prefix[:], proof, reply, header, data), nil
-}
-
-// followOwnMove renews the reply address, and all sessions, if this node has moved.
-func (c *conversation) followOwnMove() error {
-	if places := c.endpoint.places.Load(); places != c.replyPlaces && !c.once {
-		address, err := c.endpoint.addressAt(*places, c.local, c.key)
-		if err != nil {
-			return err
-		}
-		c.reply, c.replyPlaces, c.channels = address.Append(nil), places, nil
-	}
-	return nil
 }
 
 func (c *conversation) channelTo(to routing.TreeTarget) (*channel, error) {

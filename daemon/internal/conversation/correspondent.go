@@ -81,6 +81,9 @@ func (c Correspondent) Address() routing.Address {
 // Probe seals a packet that its recipient ignores, for each target of the address.
 func (e *Endpoint) Probe(to routing.Address) ([]routing.Packet, error) {
 	c, err := e.To(to)
+	if err == nil {
+		err = c.conversation.followOwnMove()
+	}
 	if err != nil {
 		return nil, err
 	}

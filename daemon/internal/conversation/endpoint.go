@@ -34,6 +34,7 @@ var (
 	ErrNoRoute = errors.New("no friend is nearer to that address; check the links, or ask for a new address")
 
 	errUnplaced = errors.New("this node has no place in the tree yet; try again in a moment")
+	errUnminted = errors.New("this node's parent has granted no prefix for an address yet; try again in a moment, or see 'hedgerow status'")
 )
 
 // Places are a node's own positions, by tree. It has none where the entry is nil.
@@ -42,6 +43,15 @@ type Places []*embed.Position
 // Equal compares the positions.
 func (p Places) Equal(other Places) bool {
 	return slices.EqualFunc(p, other, func(a, b *embed.Position) bool { return a == b || a != nil && b != nil && *a == *b })
+}
+
+func (p Places) count() (placed int) {
+	for _, place := range p {
+		if place != nil {
+			placed++
+		}
+	}
+	return placed
 }
 
 // Pacer holds back a sender while its first link is busy.
@@ -53,6 +63,8 @@ type Pacer interface {
 // Config joins an endpoint to its node.
 type Config struct {
 	Keyring *routing.Keyring
+	// Mint, if set, makes all of the node's targets. It may wait a short while, and fail.
+	Mint func(tree int, id routing.KeyID) (routing.Target, bool)
 	// Replies is the kind of address that this node gives when it writes first.
 	Replies routing.Kind
 	Inbox   *inbox.Inbox
@@ -75,6 +87,7 @@ type Endpoint struct {
 	datagrams   datagramQueue
 	assemblies  assemblies
 	backlog     backlog
+	lateAnswers atomic.Int32
 
 	received, refused atomic.Uint64
 	storeErrors       rate.Sometimes
@@ -149,14 +162,27 @@ func (e *Endpoint) addressIn(tree int, id routing.KeyID, key routing.PrivateKey)
 func (e *Endpoint) addressAt(places Places, id routing.KeyID, key routing.PrivateKey) (routing.Address, error) {
 	address := routing.Address{Key: key.Public()}
 	for tree, place := range places {
-		if place != nil {
-			address.Targets = append(address.Targets, routing.TreeTarget{Tree: tree, Target: e.Keyring.Target(id, place.Coordinate)})
+		if target, made := e.targetAt(tree, place, id); made {
+			address.Targets = append(address.Targets, routing.TreeTarget{Tree: tree, Target: target})
 		}
 	}
-	if len(address.Targets) == 0 {
-		return routing.Address{}, errUnplaced
+	switch {
+	case len(address.Targets) > 0:
+		return address, nil
+	case places.count() > 0:
+		return routing.Address{}, errUnminted
 	}
-	return address, nil
+	return routing.Address{}, errUnplaced
+}
+
+func (e *Endpoint) targetAt(tree int, place *embed.Position, id routing.KeyID) (routing.Target, bool) {
+	switch {
+	case place == nil:
+		return routing.Target{}, false
+	case e.Mint != nil:
+		return e.Mint(tree, id)
+	}
+	return e.Keyring.Target(id, place.Coordinate), true
 }
 
 func (e *Endpoint) conversationOf(local routing.KeyID, remote routing.PublicKey, key func() routing.PrivateKey) *conversation {

@@ -94,7 +94,7 @@ func (x *exchange) send(k kind, header, data []byte) error {
 	for skipped := range 2 * routing.MaxTrees {
 		link, err := x.conversation.send(x.target(x.attempt+skipped), k, header, data)
 		if !errors.Is(err, ErrNoRoute) {
-			if errors.Is(err, errUnplaced) {
+			if errors.Is(err, errUnplaced) || errors.Is(err, errUnminted) {
 				return nil
 			}
 			x.attempt, x.sentAt, x.link = x.attempt+skipped, time.Now(), link

@@ -72,7 +72,9 @@ func (p *party) after(delay time.Duration, packet routing.Packet) {
 
 // packetTo returns what sending would put on the wire.
 func (p *party) packetTo(to routing.Address, k kind, header, data []byte) routing.Packet {
-	return must(must(p.conversationTo(to)).seal(nil, to.Targets[0], k, header, data))
+	c := must(p.conversationTo(to))
+	must(0, c.followOwnMove())
+	return must(c.seal(nil, to.Targets[0], k, header, data))
 }
 
 // packetAs is packetTo under a local key of the caller's choice.

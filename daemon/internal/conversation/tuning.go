@@ -89,6 +89,10 @@ const (
 	replyFirst = 8
 	replyEvery = 16
 	replyPause = 20 * time.Millisecond
+	// A reply address that lacks a tree, because nothing could be minted there, is made again after this long.
+	partialReplyLifetime = 30 * time.Second
+	// maxLateAnswers is how many answers may wait for a reply address to be minted.
+	maxLateAnswers = 1024
 	// stragglerTime is how long an older session's address is taken for a late packet's.
 	stragglerTime = 2 * time.Second
 

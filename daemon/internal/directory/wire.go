@@ -30,9 +30,9 @@ type Message struct {
 
 const (
 	headerSize = 1 + 2
-	// blockSize holds a record of any depth up to 32. So all usual messages have one
+	// blockSize holds a record of any depth up to 32, or 16 if blinded. So all usual messages have one
 	// size, and a relay cannot tell who publishes from who asks, or a hit from a miss.
-	blockSize = 512
+	blockSize = 640
 )
 
 var errMalformed = errors.New("malformed directory message")

@@ -14,6 +14,7 @@ import (
 	"github.com/hedgerow-net/hedgerow/daemon/internal/card"
 	"github.com/hedgerow-net/hedgerow/daemon/internal/conversation"
 	"github.com/hedgerow-net/hedgerow/daemon/internal/directory"
+	"github.com/hedgerow-net/hedgerow/embed"
 	"github.com/hedgerow-net/hedgerow/routing"
 )
 
@@ -21,6 +22,7 @@ import (
 type Config struct {
 	Secret   [32]byte
 	Trees    int
+	Scheme   embed.Scheme
 	Endpoint *conversation.Endpoint
 	Book     *book.Book
 	Logger   *slog.Logger
@@ -108,7 +110,7 @@ func realmOf(tree int, stand directory.Stand) card.Realm {
 // ask puts a question to a tree's directory. It gives up if the node leaves that
 // stand, where the answer would go.
 func (o *Office) ask(ctx context.Context, tree int, stand directory.Stand, question directory.Message) (directory.Message, error) {
-	root, err := routing.RootAddress(tree, stand.Position.Root)
+	root, err := routing.RootAddress(tree, stand.Position.Root, o.Scheme)
 	if err != nil {
 		return directory.Message{}, err
 	}
