@@ -223,3 +223,27 @@ func TestAnOverriddenFriendGetsPrefixesForThePlaceThatItWasTold(t *testing.T) {
 		}
 	})
 }
+
+func TestOtherSchemesAndReleasesAreKeptOutAndToldNothing(t *testing.T) {
+	inBlindedCluster(t, "ab cb mb", func(t *testing.T, c *cluster) {
+		c.config("c").Scheme, c.config("c").RootPriority = embed.Random, 9
+		c.start("abc")
+		released := c.strangerAt("b", 0)
+		released.link.SendControl(0, rootAnnouncement(embed.Secret{1}, 9))
+		released.link.SendControl(1, mint.Message{Want: 1}.Append(nil))
+		if pass(time.Minute); len(released.heard()) > 0 || c.parent("b") != "a" || c.nodes["c"].Status().Ready {
+			t.Errorf("the released node heard %x, and b's parent is %q", released.heard(), c.parent("b"))
+		}
+		for pair, want := range map[string]string{"bc": "are not blinded", "bm": "needs an upgrade", "cb": "this node's are random", "ba": ""} {
+			for _, f := range c.nodes[pair[:1]].Status().Friends {
+				if f.Name == pair[1:] && (f.State != Linked || !strings.Contains(f.Apart, want) || want == "" && f.Apart != "") {
+					t.Errorf("%s: %s, %q", pair, f.State, f.Apart)
+				}
+			}
+		}
+		c.config("c").Scheme, c.config("c").RootPriority = embed.Blinded, 0
+		c.restart("c")
+		pass(10 * time.Second)
+		c.send("a", c.address("c", routing.Obfuscated), "welcome")
+	})
+}

@@ -17,7 +17,11 @@ func (c *cluster) later(from string, to Recipient, text string) QueuedLetter {
 
 func TestTheOutboxDeliversOnceAndInOrderThroughRestarts(t *testing.T) {
 	for seed := range uint64(3) {
-		inCluster(t, "ba ca", func(t *testing.T, c *cluster) {
+		in := inCluster
+		if seed == 2 {
+			in = inBlindedCluster
+		}
+		in(t, "ba ca", func(t *testing.T, c *cluster) {
 			t.Cleanup(func() { pass(time.Second) })
 			c.keepFiles()
 			for _, config := range c.configs {

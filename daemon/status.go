@@ -27,6 +27,8 @@ type Status struct {
 	Inbox  int          `json:"inbox"`
 	Outbox OutboxCounts `json:"outbox"`
 	Cards  CardCounts   `json:"cards"`
+	// MintingStalled lists the blinded trees in which the parent grants no prefixes, so that no address can be made.
+	MintingStalled []int `json:"minting_stalled,omitempty"`
 	// MovedAt is when the node last took another place in any tree, if it has since its start.
 	MovedAt time.Time `json:"moved_at,omitzero"`
 }
@@ -57,6 +59,8 @@ type FriendStatus struct {
 	// HeldUntil is set while the node will not follow the friend to another root,
 	// because the friend's link or root kept changing.
 	HeldUntil time.Time `json:"held_until,omitzero"`
+	// Apart says why a linked friend shares no tree with this node, if their schemes cannot mix.
+	Apart string `json:"apart,omitzero"`
 	// KeyRunsTwice is set while two daemons seem to run on the friend's key.
 	KeyRunsTwice bool `json:"key_runs_twice,omitzero"`
 }
@@ -66,7 +70,7 @@ func (n *Node) Status() Status {
 	friends := n.configuredFriends()
 	status := Status{
 		ID: n.id, Listening: n.Listening(), Mapped: textsOf(n.host.Mapped()), Scheme: n.config.Scheme, Addresses: n.config.Addresses, TrustedRoots: len(n.config.TrustedRoots),
-		Ready: n.ready(), Inbox: n.inbox.Len(), Friends: make([]FriendStatus, 0, len(friends)), MovedAt: n.forest.movedAt(),
+		Ready: n.ready(), Inbox: n.inbox.Len(), Friends: make([]FriendStatus, 0, len(friends)), MovedAt: n.forest.movedAt(), MintingStalled: n.forest.stalledTrees(),
 		Outbox: n.outboxCounts(), Cards: n.cardCounts(),
 	}
 	for number, t := range n.forest.trees {
@@ -92,6 +96,7 @@ func (n *Node) friendStatus(f *friend) FriendStatus {
 	case state.Link != nil:
 		status.State, status.RoundTripSeconds = Linked, state.Link.RoundTrip().Seconds()
 		status.Transport, status.Relayed = state.Link.Transport(), state.Link.Relayed()
+		status.Apart = whyApart(n.config.Scheme, state.Link.Abilities())
 	case len(f.Addresses) > 0 || !state.NextTry.IsZero():
 		status.State = Dialing
 	}

@@ -64,6 +64,9 @@ func printStatus(out io.Writer, status control.Status) error {
 	for _, view := range status.Views {
 		fmt.Fprintf(table, "\t\ntree\t%d, with %s coordinates\n", view.Tree, status.Scheme)
 		printView(table, view)
+		if slices.Contains(status.MintingStalled, view.Tree) {
+			fmt.Fprintln(table, "minting\tstalled: the parent grants no prefixes, so no address can be made in this tree")
+		}
 		printTrust(table, view, status.TrustedRoots > 0)
 	}
 	if len(status.Friends) == 0 {
@@ -107,6 +110,9 @@ func pathOf(f daemon.FriendStatus) string {
 }
 
 func printWarnings(out io.Writer, f daemon.FriendStatus) {
+	if f.Apart != "" {
+		fmt.Fprintf(out, "\n%s is linked, but kept out of this node's tree: %s.\n", printable(f.Name), printable(f.Apart))
+	}
 	if f.PunchError != "" {
 		fmt.Fprintf(out, "\nThe link to %s stays relayed until a hole punch succeeds. The last one failed: %s.\n", printable(f.Name), printable(f.PunchError))
 	}
