@@ -43,12 +43,17 @@ func payloadOf(number int) []byte {
 	return bytes.Repeat(binary.BigEndian.AppendUint32(nil, uint32(number)), 1<<(number%17))
 }
 
-func (l *ledger) send(from *control.Client, to routing.Address) {
+// send takes an outbox's word for an acknowledgement: the message must arrive, and after the last of its line.
+func (l *ledger) send(from *control.Client, to daemon.Recipient, line *[]*entry) {
 	l.mu.Lock()
-	number, e := len(l.entries), &entry{}
+	letter, e := daemon.Letter{To: to, Payload: payloadOf(len(l.entries))}, &entry{}
 	l.entries = append(l.entries, e)
 	l.mu.Unlock()
-	e.acknowledged = from.Send(l.t.Context(), to, payloadOf(number)) == nil
+	if line == nil {
+		e.acknowledged = from.SendLetter(l.t.Context(), letter) == nil
+	} else if _, err := from.SendLater(l.t.Context(), letter); err == nil {
+		e.acknowledged, *line = true, append(*line, e)
+	}
 }
 
 func (l *ledger) receive(ctx context.Context, at *control.Client) error {
@@ -95,9 +100,13 @@ func TestIntegrationSoak(t *testing.T) {
 	}
 	u, l := newUser(t), &ledger{t: t}
 	u.run("up", "--runner", "local", "--nodes", strconv.Itoa(nodes), "--spy", "0", "--trees", "2")
-	clients := make([]*control.Client, nodes)
+	clients, cards, lines := make([]*control.Client, nodes), make([]daemon.Recipient, nodes), make([][]*entry, nodes)
 	for n := range clients {
 		clients[n] = control.NewLocalClient(u.dir("nodes", "n"+strconv.Itoa(n)))
+		var err error
+		if cards[n].Card, err = clients[n].NewCard(t.Context(), "soak"); err != nil {
+			t.Fatal(err)
+		}
 	}
 
 	var readers, writers sync.WaitGroup
@@ -113,12 +122,21 @@ func TestIntegrationSoak(t *testing.T) {
 				}
 			}
 		})
-		for _, step := range []int{1, nodes / 2} {
+		for _, write := range []func(){
+			func() {
+				if address, err := clients[(n+1)%nodes].Address(writing, routing.Obfuscated); err == nil {
+					l.send(client, daemon.Recipient{Address: address}, nil)
+				}
+			},
+			func() { l.send(client, cards[(n+2)%nodes], nil) },
+			func() {
+				l.send(client, cards[(n+nodes/2)%nodes], &lines[n])
+				time.Sleep(100 * time.Millisecond) // or it would queue faster than an outage lets it deliver
+			},
+		} {
 			writers.Go(func() {
 				for ; writing.Err() == nil; time.Sleep(20 * time.Millisecond) {
-					if to, err := clients[(n+step)%nodes].Address(writing, routing.Obfuscated); err == nil {
-						l.send(client, to)
-					}
+					write()
 				}
 			})
 		}
@@ -126,18 +144,24 @@ func TestIntegrationSoak(t *testing.T) {
 	faults := disturb(u, nodes, length)
 	stopWriting()
 	writers.Wait()
-	testenv.Wait(t, "every inbox is read", func() bool {
+	testenv.Wait(t, "every outbox is delivered and every inbox read", func() bool {
 		return !slices.ContainsFunc(clients, func(client *control.Client) bool {
 			status, err := client.Status(t.Context())
-			return err != nil || status.Inbox > 0
+			return err != nil || status.Inbox+status.Outbox.Waiting > 0
 		})
 	})
 	stopReading()
 	readers.Wait()
 
 	acknowledged := l.audit()
-	t.Logf("%d of %d messages were acknowledged amid these faults: %v", acknowledged, len(l.entries), faults)
-	if acknowledged == 0 {
+	for n, line := range lines {
+		if !slices.IsSortedFunc(line, func(a, b *entry) int { return a.received.Compare(b.received) }) {
+			t.Errorf("the outbox of node %d delivered out of order", n)
+		}
+	}
+	queued := len(slices.Concat(lines...))
+	t.Logf("%d of %d messages were acknowledged, %d of them by an outbox, amid these faults: %v", acknowledged, len(l.entries), queued, faults)
+	if queued == 0 || acknowledged == queued {
 		t.Error("the soak proved nothing")
 	}
 	u.checkHealth("after the soak")

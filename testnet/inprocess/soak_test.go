@@ -37,6 +37,8 @@ type soak struct {
 	acknowledged []atomic.Bool
 	shown        []atomic.Int32
 	remedies     map[int][]func() // by tick
+	cards        []daemon.Card
+	queued       atomic.Int32
 	sent, faults int
 }
 
@@ -46,7 +48,7 @@ func TestIntegrationSoak(t *testing.T) {
 	if *soakFor > 0 {
 		nodes, length = 300, *soakFor
 	}
-	settings := testnet.Settings{Seed: 1, Scheme: embed.Enumerated, Trees: 2}
+	settings := testnet.Settings{Seed: 1, Scheme: embed.Enumerated, Trees: 2, Cards: true}
 	plan := newPlan(t, generate(t, graph.Recipe{Nodes: nodes, Degree: 6}), testnet.Options{Settings: settings, Compromised: nodes / 5})
 	messages := int(length / messageInterval)
 	s := &soak{
@@ -54,6 +56,11 @@ func TestIntegrationSoak(t *testing.T) {
 		acknowledged: make([]atomic.Bool, messages), shown: make([]atomic.Int32, messages), remedies: map[int][]func(){},
 	}
 	exercise(t, s.Network, 100)
+	for n := range graph.Node(nodes) {
+		own, err := s.Card(t.Context(), n)
+		check(t, err)
+		s.cards = append(s.cards, own.Card)
+	}
 
 	var readers, writer sync.WaitGroup
 	reading, stopReading := context.WithCancel(t.Context())
@@ -64,9 +71,9 @@ func TestIntegrationSoak(t *testing.T) {
 	writer.Go(func() { s.write(time.Now().Add(length)) })
 	heap := s.disturb(length)
 	writer.Wait()
-	testenv.Wait(t, "every inbox is read", func() bool {
+	testenv.Wait(t, "every outbox is delivered and every inbox read", func() bool {
 		for n := range s.members {
-			if s.members[n].Load().node.Status().Inbox > 0 {
+			if status := s.members[n].Load().node.Status(); status.Inbox+status.Outbox.Waiting > 0 {
 				return false
 			}
 		}
@@ -123,16 +130,31 @@ func (s *soak) write(end time.Time) {
 		if err != nil {
 			continue
 		}
-		address, err := s.Address(s.t.Context(), graph.Node((from+1+7*random.IntN(4))%len(s.members)))
-		if err != nil {
-			continue
+		to := graph.Node((from + 1 + 7*random.IntN(4)) % len(s.members))
+		letter := daemon.Letter{To: daemon.Recipient{Card: s.cards[to]}, Payload: make([]byte, 4<<random.IntN(15))}
+		binary.BigEndian.PutUint32(letter.Payload, uint32(number))
+		if number%3 == 0 {
+			if letter.To.Address, err = s.Address(s.t.Context(), to); err != nil {
+				continue
+			}
+			letter.To.Card = daemon.Card{}
 		}
-		payload := make([]byte, 4<<random.IntN(15))
-		binary.BigEndian.PutUint32(payload, uint32(number))
 		s.sent++
-		sending.Go(func() { s.acknowledged[number].Store(sender.Send(s.t.Context(), address, payload) == nil) })
+		sending.Go(func() { s.acknowledged[number].Store(s.send(sender, letter, number%3 == 1) == nil) })
 	}
 	sending.Wait()
+}
+
+// send takes an outbox's word for an acknowledgement: the letter must arrive.
+func (s *soak) send(sender *daemon.Node, letter daemon.Letter, later bool) error {
+	if !later {
+		return sender.SendLetter(s.t.Context(), letter)
+	}
+	_, err := sender.SendLater(letter)
+	if err == nil {
+		s.queued.Add(1)
+	}
+	return err
 }
 
 // disturb causes one fault each tick until the end, undoes them all, and returns
@@ -196,8 +218,8 @@ func (s *soak) audit() {
 			s.t.Errorf("message %d was shown %d times", number, shown)
 		}
 	}
-	s.t.Logf("%d of %d messages were acknowledged amid %d faults", acknowledged, s.sent, s.faults)
-	if acknowledged == 0 {
+	s.t.Logf("%d of %d messages were acknowledged, %d of them by an outbox, amid %d faults", acknowledged, s.sent, s.queued.Load(), s.faults)
+	if queued := int(s.queued.Load()); queued == 0 || acknowledged == queued {
 		s.t.Error("the soak proved nothing")
 	}
 }
