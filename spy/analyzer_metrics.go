@@ -85,6 +85,7 @@ var (
 	namedGauge         = analyzerGauge("named", "Pseudonyms named with confidence.", "tree")
 	linksGauge         = analyzerGauge("links", "Known links.", "tree", "kind")
 	absencesGauge      = analyzerGauge("absences", "Pairs of nodes proved not to be friends.", "tree")
+	cardsGauge         = analyzerGauge("cards", "The most cards that a spy counts as root.")
 	tracesGauge        = analyzerGauge("traces", "Distinct trace records.", "tree", "verdict")
 
 	roundsGauge     = analyzerGauge("rounds", "Finished rounds.")
@@ -114,6 +115,7 @@ func (latest findingsCollector) Collect(out chan<- prometheus.Metric) {
 	gauge(spiesGauge, live, "live")
 	gauge(spiesGauge, len(f.Summary.Spies)-live, "silent")
 	gauge(lostGauge, lost)
+	gauge(cardsGauge, f.Summary.CardsCounted())
 	gauge(databaseGauge, int(f.databaseBytes))
 	gauge(roundsGauge, f.totals.Rounds)
 	gauge(mostPeopleGauge, f.totals.People)

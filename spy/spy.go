@@ -15,6 +15,7 @@ import (
 	"github.com/hedgerow-net/hedgerow/routing"
 	"github.com/hedgerow-net/hedgerow/spy/internal/outbox"
 	"github.com/hedgerow-net/hedgerow/spy/internal/wire"
+	"github.com/hedgerow-net/hedgerow/spy/knowledge"
 )
 
 // DefaultProbeRate is that of Config.
@@ -113,6 +114,11 @@ func (s *Spy) introduce(b *wire.Batch) {
 	// A probe to a plain address that has just gone stale would invent a member.
 	if address, err := s.node.Address(routing.Obfuscated); err == nil {
 		b.Address = address.String()
+	}
+	for _, d := range s.node.Directories() {
+		if d.Cards+d.LookUps > 0 {
+			b.Directories = append(b.Directories, knowledge.Directory{Spy: b.Name, Tree: d.Tree, Cards: d.Cards, Behind: d.Behind, LookUps: d.LookUps})
+		}
 	}
 	if s.prober != nil {
 		b.Probed = s.prober.probed()

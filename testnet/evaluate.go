@@ -26,8 +26,11 @@ type Result struct {
 
 // Baseline tells the analyzer that the network has settled, so that only later
 // packets are evidence. Call it after the start and after each fault, since
-// spies cannot see every change.
+// spies cannot see every change. With Cards, it first has each node publish one.
 func Baseline(ctx context.Context, network Network) error {
+	if err := issueCards(ctx, network); err != nil {
+		return err
+	}
 	if _, err := hearAllSpies(ctx, network); err != nil {
 		return err
 	}
@@ -97,6 +100,7 @@ func (h *History) Evaluate(ctx context.Context, network Network, truth *Truth, t
 	compromised := draw.Compromised(truth.plan.Graph, truth.plan.Spies)
 	score.Rounds, score.PeopleEver = max(len(h.Rounds), 1), len(slices.DeleteFunc(all.People, func(n graph.Node) bool { return slices.Contains(compromised, n) }))
 	score.CompromisedLinks, score.CompromisedLinksProved = draw.LinksAmong(truth.plan.Graph, compromised), remembered.Totals.CompromisedLinks
+	score.CardsCounted = k.CardsCounted()
 	score.OtherRoot = truth.shownRoot(k) != truth.bestRoot()
 	score.Pseudonyms, score.PseudonymsAll, score.DecoysInferred = k.Counts.Pseudonyms, k.Counts.PseudonymsAll, verdict.Decoys
 	score.People, score.PeopleAtLeast, score.PeopleAtMost = verdict.People, k.People.AtLeast, k.People.AtMost

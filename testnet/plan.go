@@ -45,6 +45,8 @@ type Settings struct {
 	Behavior Behavior `json:"behavior"`
 	// Addresses defaults to obfuscated ones.
 	Addresses routing.Kind `json:"addresses"`
+	// Cards gives every node a card, and sends the traffic to those.
+	Cards bool `json:"cards,omitempty"`
 	// Trees is the number of parallel trees, one by default.
 	Trees int `json:"trees"`
 	// Decoys is how many phantom children each parent holds.

@@ -31,6 +31,8 @@ type Score struct {
 	PeopleAtLeast int `json:"people_at_least"`
 	PeopleAtMost  int `json:"people_at_most"`
 	*NamingScore
+	// CardsCounted is how many records a spy keeps as root. It is zero if no root is a spy.
+	CardsCounted int `json:"cards_counted"`
 
 	// Rounds counts the settled trees that these add up. PeopleEver were behind a pseudonym
 	// in any of them. CompromisedLinks are the graph's links among compromised nodes.

@@ -11,7 +11,7 @@ import (
 
 	"golang.org/x/time/rate"
 
-	"github.com/hedgerow-net/hedgerow/routing"
+	"github.com/hedgerow-net/hedgerow/daemon"
 	"github.com/hedgerow-net/hedgerow/testnet/graph"
 	"github.com/hedgerow-net/hedgerow/testnet/internal/draw"
 	"github.com/hedgerow-net/hedgerow/testnet/internal/greedy"
@@ -72,10 +72,10 @@ func SendTraffic(ctx context.Context, network Network, truth *Truth, load Load, 
 // mailing is one load on its way.
 type mailing struct {
 	Load
-	network   Network
-	truth     *Truth
-	groups    [][]graph.Node // for each possible sender, the nodes that share its root
-	addresses []routing.Address
+	network    Network
+	truth      *Truth
+	groups     [][]graph.Node // for each possible sender, the nodes that share its root
+	recipients []daemon.Recipient
 }
 
 func newMailing(network Network, truth *Truth, load Load) *mailing {
@@ -85,7 +85,7 @@ func newMailing(network Network, truth *Truth, load Load) *mailing {
 			byRoot[first.root[n]] = append(byRoot[first.root[n]], n)
 		}
 	}
-	m := &mailing{Load: load, network: network, truth: truth, addresses: make([]routing.Address, truth.working.Nodes())}
+	m := &mailing{Load: load, network: network, truth: truth, recipients: make([]daemon.Recipient, truth.working.Nodes())}
 	for _, root := range slices.Sorted(maps.Keys(byRoot)) {
 		if group := byRoot[root]; len(group) > 1 {
 			m.groups = append(m.groups, slices.Repeat([][]graph.Node{group}, len(group))...)
@@ -110,7 +110,7 @@ func (m *mailing) collectAddresses(ctx context.Context) error {
 		wanted[to] = true
 	}
 	return parallel.Each(ctx, slices.Collect(maps.Keys(wanted)), func(ctx context.Context, n graph.Node) (err error) {
-		if m.addresses[n], err = m.network.Address(ctx, n); err != nil {
+		if m.recipients[n], err = recipientOf(ctx, m.network, n); err != nil {
 			return fmt.Errorf("node %q has no address: %w", m.truth.working.Name(n), err)
 		}
 		return nil
@@ -129,7 +129,7 @@ func (m *mailing) send(ctx context.Context, workers int, progress Progress) (Tra
 			return err
 		}
 		from, to := m.pair(i)
-		err := m.network.Send(ctx, from, to, m.addresses[to])
+		err := sendTo(ctx, m.network, from, to, m.recipients[to])
 		if ctx.Err() != nil {
 			return ctx.Err()
 		}

@@ -113,6 +113,9 @@ func (p *scorePage) conclusions() {
 			p.row("    named correctly, of those named", func(s testnet.Score) string { return outOf(s.PeopleNamedCorrectly, s.PeopleNamed) })
 		}
 	}
+	if first.Cards {
+		p.count("  cards counted, by a spy who is root", func(s testnet.Score) int { return s.CardsCounted })
+	}
 	p.count("  friendships outside the tree, proved", func(s testnet.Score) int { return s.ShortcutsProved })
 	p.count("  pairs proved to be strangers", func(s testnet.Score) int { return s.AbsencesProved })
 }

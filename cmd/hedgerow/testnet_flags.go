@@ -9,6 +9,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/hedgerow-net/hedgerow/embed"
+	"github.com/hedgerow-net/hedgerow/routing"
 	"github.com/hedgerow-net/hedgerow/testnet"
 	"github.com/hedgerow-net/hedgerow/testnet/graph"
 )
@@ -50,10 +51,23 @@ func addPlanFlags(cmd *cobra.Command, defaults planDefaults) *planFlags {
 	addLineFlags(cmd, &f.options.LinkDelay, &f.options.LinkRate)
 	addChoicesFlag(cmd, &f.schemes, "scheme", "coordinates: any of `enumerated,random,blinded`")
 	addChoiceFlag(cmd, &f.options.Behavior, "behavior", "`honest|leaf|lure`: spies follow the protocol, become every friend's child, or also move the tree in each round")
-	addChoiceFlag(cmd, &f.options.Addresses, "addresses", "`obfuscated|plain`: addresses hide the recipient's coordinate, or show it")
+	flags.Var(addressesFlag{&f.options.Settings}, "addresses", "`obfuscated|plain|card`: addresses hide the recipient's coordinate, show it, or are looked up by card")
 	addChoiceFlag(cmd, &f.transport, "transport", "`tcp|quic|ws|memory`: what carries links; memory works only within one process (default: tcp, if descriptors suffice)")
 	return f
 }
+
+// addressesFlag takes a kind of address, or "card", for cards that lead to obfuscated ones.
+type addressesFlag struct{ *testnet.Settings }
+
+func (f addressesFlag) Set(text string) error {
+	if f.Cards, f.Addresses = text == "card", routing.Obfuscated; !f.Cards && f.Addresses.UnmarshalText([]byte(text)) != nil {
+		return fmt.Errorf("unknown kind of address %q; use obfuscated, plain or card", text)
+	}
+	return nil
+}
+
+func (f addressesFlag) String() string { return f.Addresses.String() }
+func (addressesFlag) Type() string     { return "word" }
 
 // plans returns one plan per scheme, alike in all else. args holds GRAPH, if given.
 func (f *planFlags) plans(cmd *cobra.Command, args []string) ([]*testnet.Plan, error) {

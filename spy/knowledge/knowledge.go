@@ -23,6 +23,8 @@ type Knowledge struct {
 	Parallel []Tree `json:"parallel,omitempty"`
 	People   People `json:"people"`
 	Spies    []Spy  `json:"spies"`
+	// Directories has an entry for each tree whose root is a spy, if it keeps any cards.
+	Directories []Directory `json:"directories,omitempty"`
 	// History is how the first tree's counts came about, thinned if long.
 	History []Moment `json:"history"`
 	// TrafficCapped says that there was more traffic than an analysis holds, so only the newest counted.
@@ -40,6 +42,17 @@ type People struct {
 	AtMost  int `json:"at_most"`
 	// Named counts the distinct names given with confidence, over all trees.
 	Named int `json:"named"`
+}
+
+// Directory is what a spy counts as the root of a tree.
+type Directory struct {
+	Spy  string `json:"spy"`
+	Tree int    `json:"tree"`
+	// Cards counts the records, and Behind those that came by way of each friend, by name.
+	Cards  int            `json:"cards"`
+	Behind map[string]int `json:"behind,omitempty"`
+	// LookUps counts from when the spy became root.
+	LookUps int `json:"look_ups"`
 }
 
 // Spy is a node that has reported to the analyzer.
@@ -204,6 +217,14 @@ type Trace struct {
 
 // Trees returns all the trees, the first included.
 func (k *Knowledge) Trees() []Tree { return append([]Tree{k.Tree}, k.Parallel...) }
+
+// CardsCounted takes the fullest directory, since every tree's lists the same cards.
+func (k *Knowledge) CardsCounted() (most int) {
+	for _, d := range k.Directories {
+		most = max(most, d.Cards)
+	}
+	return most
+}
 
 // Read reads the JSON form.
 func Read(r io.Reader) (*Knowledge, error) {

@@ -52,11 +52,29 @@ func (w *network) Address(ctx context.Context, n graph.Node) (routing.Address, e
 	return w.node(n).Address(ctx, w.plan.Addresses)
 }
 
-// Send pings, which takes a message's path and leaves alone what users send by hand.
-func (w *network) Send(ctx context.Context, from, _ graph.Node, address routing.Address) error {
+func (w *network) Card(ctx context.Context, n graph.Node) (daemon.OwnCard, error) {
 	ctx, cancel := context.WithTimeout(ctx, callTimeout)
 	defer cancel()
-	_, err := w.node(from).Ping(ctx, address)
+	cards, err := w.node(n).Cards(ctx)
+	if err != nil {
+		return daemon.OwnCard{}, err
+	}
+	if at := slices.IndexFunc(cards, func(own daemon.OwnCard) bool { return own.Name == testnet.CardName }); at >= 0 {
+		return cards[at], nil
+	}
+	card, err := w.node(n).NewCard(ctx, testnet.CardName)
+	return daemon.OwnCard{Name: testnet.CardName, Card: card}, err
+}
+
+func (w *network) Send(ctx context.Context, from, to graph.Node, address routing.Address) error {
+	return w.SendTo(ctx, from, to, daemon.Recipient{Address: address})
+}
+
+// SendTo pings, which takes a message's path and leaves alone what users send by hand.
+func (w *network) SendTo(ctx context.Context, from, _ graph.Node, recipient daemon.Recipient) error {
+	ctx, cancel := context.WithTimeout(ctx, callTimeout)
+	defer cancel()
+	_, err := w.node(from).PingTo(ctx, recipient)
 	return err
 }
 

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"os"
 	"path/filepath"
 	"sync/atomic"
 	"time"
@@ -38,6 +39,11 @@ func (w *Network) start(n graph.Node) (err error) {
 	config, name := w.plan.Config(n), w.plan.Graph.Name(n)
 	config.Transport, config.Listen, config.LinkTimeout = socket{w.board, n}, []string{fixedAddress(n)}, w.linkTimeout
 	config.InboxPath = w.path(fmt.Sprintf("inbox-%d.db", n))
+	if config.StateDir = w.path(fmt.Sprintf("state-%d", n)); config.StateDir != "" {
+		if err := os.MkdirAll(config.StateDir, 0o700); err != nil {
+			return err
+		}
+	}
 	for i, friend := range w.plan.Graph.Friends(n) {
 		if w.dials(n, friend) {
 			config.Friends[i].Addresses = []string{fixedAddress(friend)}
@@ -116,14 +122,34 @@ func (w *Network) Address(_ context.Context, n graph.Node) (routing.Address, err
 	return node.Address(w.plan.Addresses)
 }
 
-// Send implements testnet.Network. It also takes a message out of the
-// recipient's inbox, so an acknowledgement alone does not count.
+// Card implements testnet.CardNetwork.
+func (w *Network) Card(_ context.Context, n graph.Node) (daemon.OwnCard, error) {
+	node, err := w.Node(n)
+	if err != nil {
+		return daemon.OwnCard{}, err
+	}
+	for _, own := range node.Cards() {
+		if own.Name == testnet.CardName {
+			return own, nil
+		}
+	}
+	card, err := node.NewCard(testnet.CardName)
+	return daemon.OwnCard{Name: testnet.CardName, Card: card}, err
+}
+
+// Send implements testnet.Network.
 func (w *Network) Send(ctx context.Context, from, to graph.Node, address routing.Address) error {
+	return w.SendTo(ctx, from, to, daemon.Recipient{Address: address})
+}
+
+// SendTo implements testnet.CardNetwork. It also takes a message out of the
+// recipient's inbox, so an acknowledgement alone does not count.
+func (w *Network) SendTo(ctx context.Context, from, to graph.Node, r daemon.Recipient) error {
 	sender, err := w.Node(from)
 	if err != nil {
 		return err
 	}
-	if err := sender.Send(ctx, address, []byte("a testnet's message")); err != nil {
+	if err := sender.SendLetter(ctx, daemon.Letter{To: r, Payload: []byte("a testnet's message")}); err != nil {
 		return err
 	}
 	recipient, err := w.Node(to)

@@ -37,8 +37,8 @@ type Runner struct {
 	// LinkTimeout is how long a link or a spy may be silent. The default is a
 	// minute or more, so set it if you will pause nodes.
 	LinkTimeout time.Duration
-	// Dir, if set, is a folder for the inboxes and the analyzer's database. Without
-	// one they are in memory, and a killed node loses its unread messages.
+	// Dir, if set, is a folder for the nodes' mail and cards, and the analyzer's database.
+	// Without one they are in memory, and a killed node loses its own.
 	Dir string
 }
 

@@ -144,6 +144,13 @@ func Analyze(db store.Snapshot, m Moment) (*Result, error) {
 	}
 	result.summarize(m.Spies)
 	result.Summary.TrafficCapped = traffic.capped
+	for _, r := range reporters {
+		directories, err := db.Directories(r.ID, m.Until)
+		if err != nil {
+			return nil, err
+		}
+		result.Summary.Directories = append(result.Summary.Directories, directories...)
+	}
 	return result, nil
 }
 

@@ -19,7 +19,7 @@ import (
 type Span struct{ Since, Heard, Expires wire.Time }
 
 // Added counts the observations in a batch that were new.
-type Added struct{ Views, Sightings int64 }
+type Added struct{ Views, Sightings, Directories int64 }
 
 // Add stores all of a checked batch, or none of it. The span, if there is one,
 // is the run's presence with this batch counted as a sign of life.
@@ -31,6 +31,11 @@ func (s *Store) Add(ctx context.Context, b *wire.Batch, span *Span) (added Added
 		}
 		if err = addRun(tx, b, span); err != nil {
 			return err
+		}
+		if span != nil {
+			if added.Directories, err = addDirectories(tx, b, span.Heard); err != nil {
+				return err
+			}
 		}
 		added.Sightings, err = addSightings(tx, b)
 		return err

@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"github.com/hedgerow-net/hedgerow/embed"
+	"github.com/hedgerow-net/hedgerow/spy/knowledge"
 )
 
 const (
@@ -58,6 +59,9 @@ type Batch struct {
 	Address string `json:"address,omitempty"`
 	// Probed is when the spy began its last full round of probes. It is nil if the spy does not probe.
 	Probed *Time `json:"probed,omitempty"`
+
+	// Directories are those with cards that the spy keeps as root, as they stood at Complete.
+	Directories []knowledge.Directory `json:"directories,omitempty"`
 
 	Views []View `json:"views,omitempty"`
 	// Sightings refer to Peers and Targets by index.

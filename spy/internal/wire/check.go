@@ -20,6 +20,11 @@ func (b *Batch) check() error {
 	case max(len(b.Sightings), len(b.Targets), len(b.Peers)/2) > MaxSightings:
 		return fmt.Errorf("it holds more than %d sightings", MaxSightings)
 	}
+	for _, d := range b.Directories {
+		if len(b.Directories) > routing.MaxTrees || d.Tree < 0 || d.Tree >= routing.MaxTrees || min(d.Cards, d.LookUps) < 0 {
+			return errors.New("it reports a directory that cannot exist")
+		}
+	}
 	if b.Address != "" {
 		if _, err := routing.ParseAddress(b.Address); err != nil {
 			return err

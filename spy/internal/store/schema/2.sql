@@ -51,6 +51,14 @@ UPDATE targets SET first = seen.first, last = seen.last
 FROM (SELECT target, min(time) AS first, max(time) AS last FROM sightings GROUP BY target) seen
 WHERE seen.target = targets.target;
 
+-- What a spy counted as root, whenever that changed.
+CREATE TABLE directories (
+    run    INTEGER NOT NULL,
+    time   INTEGER NOT NULL,
+    counts TEXT    NOT NULL, -- JSON, as in knowledge.json
+    PRIMARY KEY (run, time)
+) STRICT, WITHOUT ROWID;
+
 -- Finished rounds. Both blobs are JSON, compressed with gzip.
 CREATE TABLE rounds (
     round       INTEGER PRIMARY KEY,

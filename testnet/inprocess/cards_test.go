@@ -1,0 +1,156 @@
+package inprocess
+
+import (
+	"context"
+	"math/rand/v2"
+	"slices"
+	"testing"
+	"time"
+
+	"github.com/hedgerow-net/hedgerow/daemon"
+	"github.com/hedgerow-net/hedgerow/testnet"
+	"github.com/hedgerow-net/hedgerow/testnet/graph"
+	"github.com/hedgerow-net/hedgerow/testnet/internal/parallel"
+)
+
+func TestOnlyASpyWhoIsRootCountsCards(t *testing.T) {
+	t.Parallel()
+	g := generate(t, graph.Recipe{Nodes: 30, Degree: 4})
+	for root, want := range map[string]int{"11": 30, "3": 0} {
+		result := run(t, newPlan(t, g, testnet.Options{Settings: testnet.Settings{Cards: true}, Spies: []string{"11", "20"}, Root: root}), 40)
+		if wantSound(t, result.Score, 40); result.Score.CardsCounted != want {
+			t.Errorf("under the root %s, spies counted %d cards", root, result.Score.CardsCounted)
+		}
+		for _, d := range result.Knowledge.Directories {
+			behind := 0
+			for _, cards := range d.Behind {
+				behind += cards
+			}
+			if d.Spy != root || behind != want-1 || d.LookUps == 0 {
+				t.Errorf("%+v", d)
+			}
+		}
+	}
+}
+
+// A cardFault may first set the stage, which is not timed. It returns the fault itself.
+type cardFault struct {
+	name    string
+	prepare func(testing.TB, *Network) (strike func())
+}
+
+var cardFaults = []cardFault{
+	{"root-restarted", func(t testing.TB, w *Network) func() {
+		return func() {
+			check(t, w.Kill(t.Context(), w.plan.Root))
+			check(t, w.Start(w.plan.Root))
+		}
+	}},
+	{"root-killed", func(t testing.TB, w *Network) func() {
+		return func() { check(t, w.Kill(t.Context(), w.plan.Root)) }
+	}},
+	{"newcomer-takes-root", func(t testing.TB, w *Network) func() {
+		check(t, w.Kill(t.Context(), w.plan.Root))
+		return func() { check(t, w.Start(w.plan.Root)) }
+	}},
+	{"partition-healed", func(_ testing.TB, w *Network) func() {
+		border := testnet.Border(w.plan.Graph, everyNth(w, 2))
+		w.Cut(border...)
+		return func() { w.Heal(border...) }
+	}},
+	{"tenth-gone", func(t testing.TB, w *Network) func() {
+		return func() { check(t, w.Kill(t.Context(), everyNth(w, 10)...)) }
+	}},
+}
+
+func everyNth(w *Network, step int) (nodes []graph.Node) {
+	for n := step - 1; n < len(w.members); n += step {
+		nodes = append(nodes, graph.Node(n))
+	}
+	return nodes
+}
+
+// largestComponent is of the running nodes.
+func largestComponent(w *Network) (largest []graph.Node) {
+	faults, seen := w.Faults(), map[graph.Node]bool{}
+	for n := range graph.Node(len(w.members)) {
+		var component []graph.Node
+		visit := func(n graph.Node) {
+			if !seen[n] && !faults.IsDown(n) {
+				seen[n], component = true, append(component, n)
+			}
+		}
+		visit(n)
+		for i := 0; i < len(component); i++ {
+			for _, friend := range w.plan.Graph.Friends(component[i]) {
+				visit(friend)
+			}
+		}
+		if len(component) > len(largest) {
+			largest = component
+		}
+	}
+	return largest
+}
+
+// writeThrough sends to cards from the moment of a fault, without waiting for the tree.
+// It returns when each message arrived, in order.
+func writeThrough(t testing.TB, w *Network, fault cardFault, messages int) []time.Duration {
+	strike := fault.prepare(t, w)
+	_, err := testnet.Settle(t.Context(), w, nil)
+	check(t, err)
+	check(t, testnet.Baseline(t.Context(), w))
+	began := time.Now()
+	strike()
+	nodes, arrived := largestComponent(w), make([]time.Duration, messages)
+	check(t, parallel.Count(t.Context(), parallel.Workers, messages, func(ctx context.Context, i int) error {
+		// The same pairs write after each fault, so most hold an address from before it.
+		random := rand.New(rand.NewPCG(uint64(i), 0))
+		var from, to graph.Node
+		for from == to || !slices.Contains(nodes, from) || !slices.Contains(nodes, to) {
+			from, to = random.Int32N(int32(len(w.members))), random.Int32N(int32(len(w.members)))
+		}
+		own, err := w.Card(ctx, to)
+		if err == nil {
+			err = w.SendTo(ctx, from, to, daemon.Recipient{Card: own.Card})
+		}
+		if arrived[i] = time.Since(began); err != nil {
+			t.Errorf("%s: from %d to %d: %v", fault.name, from, to, err)
+		}
+		return nil
+	}))
+	slices.Sort(arrived)
+	return arrived
+}
+
+func startWithCards(t testing.TB, nodes int) *Network {
+	plan := newPlan(t, generate(t, graph.Recipe{Nodes: nodes, Degree: 6}), testnet.Options{Settings: testnet.Settings{Seed: 1, Cards: true}})
+	w := start(t, Runner{Transport: testnet.Memory, Dir: t.TempDir()}, plan)
+	writeThrough(t, w, cardFault{"none", func(testing.TB, *Network) func() { return func() {} }}, nodes)
+	return w
+}
+
+func TestCardsOutlastEachFault(t *testing.T) {
+	t.Parallel()
+	w := startWithCards(t, 40)
+	for _, fault := range cardFaults {
+		writeThrough(t, w, fault, 40)
+	}
+}
+
+// BenchmarkCardsAfterAFault fails unless 1,000 of 1,000 messages arrive.
+func BenchmarkCardsAfterAFault(b *testing.B) {
+	const nodes = 1000
+	for _, fault := range cardFaults {
+		b.Run(fault.name, func(b *testing.B) {
+			w := startWithCards(b, nodes)
+			for b.Loop() {
+				check(b, w.Start(everyNth(w, 1)...))
+				arrived := writeThrough(b, w, fault, nodes)
+				b.ReportMetric(arrived[0].Seconds(), "first-s")
+				b.ReportMetric(arrived[nodes/2].Seconds(), "median-s")
+				b.ReportMetric(arrived[nodes-1].Seconds(), "last-s")
+			}
+		})
+	}
+}
