@@ -71,6 +71,10 @@ linters:
           files: ["${base-path}/embed/**", "${base-path}/overlay/**", "${base-path}/routing/**", "${base-path}/daemon/**", "${base-path}/spy/**"]
           deny:
             - {pkg: github.com/hedgerow-net/hedgerow/testnet, desc: only the testnet knows the truth}
+        node-commands:
+          files: ["${base-path}/cmd/hedgerow/internal/cli/**", "${base-path}/cmd/hedgerow/internal/nodecmd/**"]
+          deny:
+            - {pkg: github.com/hedgerow-net/hedgerow/testnet, desc: running a node needs no testnet}
         shared:
           files: ["${base-path}/internal/**"]
           list-mode: lax

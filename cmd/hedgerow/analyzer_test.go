@@ -15,6 +15,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/hedgerow-net/hedgerow/cmd/hedgerow/internal/cli"
 	"github.com/hedgerow-net/hedgerow/spy"
 )
 
@@ -61,7 +62,7 @@ func TestAnalyzerServesTLSWithANewToken(t *testing.T) {
 	db, _ := filepath.Abs("run.db")
 	url := startAnalyzerCommand(t, "--db", db, "--token-file", "token", "--tls-cert", "tls.pem", "--tls-key", "tls.pem")
 
-	token, err := readTokenFile("token")
+	token, err := cli.ReadTokenFile("token")
 	if err != nil {
 		t.Fatal(err)
 	}

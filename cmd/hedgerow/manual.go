@@ -9,6 +9,7 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
+	"github.com/hedgerow-net/hedgerow/cmd/hedgerow/internal/cli"
 	"github.com/hedgerow-net/hedgerow/internal/version"
 )
 
@@ -17,7 +18,7 @@ func newManualCommand() *cobra.Command {
 	return &cobra.Command{
 		Use:    "manual FOLDER",
 		Short:  "Write a man page for each command",
-		Args:   needArgs(1, 1, "give a FOLDER for the pages"),
+		Args:   cli.NeedArgs(1, 1, "give a FOLDER for the pages"),
 		Hidden: true,
 		RunE: func(cmd *cobra.Command, args []string) error {
 			if err := os.MkdirAll(args[0], 0o755); err != nil {

@@ -7,15 +7,11 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
-	"slices"
 	"strings"
 	"syscall"
 	"testing"
-	"time"
 
 	"github.com/hedgerow-net/hedgerow/daemon"
-	"github.com/hedgerow-net/hedgerow/daemon/control"
-	"github.com/hedgerow-net/hedgerow/daemon/folder"
 	"github.com/hedgerow-net/hedgerow/internal/testenv"
 )
 
@@ -66,58 +62,5 @@ func leaveFilesWithTheirOwner(t *testing.T, s *shell) {
 	})
 	if err != nil {
 		t.Error(err)
-	}
-}
-
-func TestAnAddressNeverBecomesAFriendsName(t *testing.T) {
-	id := daemon.NewKey().ID()
-	at := []string{"/ip4/192.0.2.7/tcp/740"}
-	line := folder.FormatFriend(daemon.Friend{ID: id, Addresses: at})
-	for _, c := range []struct {
-		name string
-		args []string
-	}{
-		{"", []string{id, "192.0.2.7:740"}},
-		{"", []string{"192.0.2.7:740", id}},
-		{"bob", []string{"bob", id, "192.0.2.7:740"}},
-		{"1", []string{id, at[0], "1"}},
-		{"1", []string{line, "1"}},
-		{"?", []string{line, "?"}},
-		{"", []string{line[:40], line[40:] + "."}},
-		{"bob", []string{"bob", "“" + line[:9], line[9:] + "”"}},
-	} {
-		if got, err := friendFromArgs("", c.args); err != nil || got.Name != c.name || got.ID != id || !slices.Equal(got.Addresses, at) {
-			t.Errorf("%q: %+v, %v", c.args, got, err)
-		}
-	}
-	for _, address := range []string{"192.0.2.7", "2001:db8::7", "tcp://example.org:7400", "example.org:74000"} {
-		if got, err := friendFromArgs("", []string{id, address}); err == nil || !strings.Contains(err.Error(), "HOST:PORT") {
-			t.Errorf("%s: %+v, %v", address, got, err)
-		}
-	}
-}
-
-func TestStatusWarnsOfWhatKeepsMailAway(t *testing.T) {
-	var out strings.Builder
-	err := printStatus(&out, control.Status{Status: daemon.Status{MovedAt: time.Now(), Friends: []daemon.FriendStatus{
-		{Friend: daemon.Friend{Name: "bob"}, HeldUntil: time.Now().Add(time.Hour)}, {Friend: daemon.Friend{Name: "eve"}, KeyRunsTwice: true},
-	}}})
-	for _, want := range []string{"moved", "bob is held for 3", "eve seems to run twice"} {
-		if err != nil || !strings.Contains(out.String(), want) {
-			t.Errorf("%v: no %q in:\n%s", err, want, &out)
-		}
-	}
-}
-
-func TestADamagedTokenFileIsNamedAndLeftAlone(t *testing.T) {
-	path := filepath.Join(t.TempDir(), "token")
-	for _, content := range []string{"", "\x00\x00", "two\nlines", "\x8b\xff"} {
-		if err := os.WriteFile(path, []byte(content), 0o600); err != nil {
-			t.Fatal(err)
-		}
-		_, err := readOrCreateTokenFile(path)
-		if after, _ := os.ReadFile(path); err == nil || !strings.Contains(err.Error(), path) || string(after) != content {
-			t.Errorf("%q: %v", content, err)
-		}
 	}
 }

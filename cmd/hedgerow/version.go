@@ -6,6 +6,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/hedgerow-net/hedgerow/cmd/hedgerow/internal/cli"
 	"github.com/hedgerow-net/hedgerow/internal/version"
 )
 
@@ -22,12 +23,12 @@ func newVersionCommand() *cobra.Command {
 				Platform string `json:"platform"`
 			}{version.Release, runtime.Version(), runtime.GOOS + "/" + runtime.GOARCH}
 			if asJSON {
-				return printJSON(cmd, build)
+				return cli.PrintJSON(cmd, build)
 			}
 			_, err := fmt.Fprintln(cmd.OutOrStdout(), "hedgerow", build.Version, build.Go, build.Platform)
 			return err
 		},
 	}
-	addJSONFlag(cmd, &asJSON)
+	cli.AddJSONFlag(cmd, &asJSON)
 	return cmd
 }
