@@ -2,9 +2,8 @@ package overlay
 
 import (
 	"errors"
+	"math/bits"
 	"sync"
-
-	pool "github.com/libp2p/go-buffer-pool"
 )
 
 // MaxPayload is the size of the largest frame's payload.
@@ -39,27 +38,35 @@ func (h *frameHeader) parse() (frameKind, int, error) {
 	return kind, size, nil
 }
 
-// frame is a header and payload that wait to be sent. Both it and its bytes are pooled.
+// frame is a header and payload that wait to be sent, or a payload being read.
 type frame struct {
 	bytes []byte
 	next  *frame
 }
 
-var framePool = sync.Pool{New: func() any { return new(frame) }}
+// framePools holds frames with their bytes, by the power of two that they have room for.
+var framePools [bits.UintSize]sync.Pool
+
+// takeFrame returns so many bytes, with any content.
+func takeFrame(size int) *frame {
+	power := bits.Len(uint(max(size, 1) - 1))
+	f, _ := framePools[power].Get().(*frame)
+	if f == nil {
+		f = &frame{bytes: make([]byte, 1<<power)}
+	}
+	f.bytes = f.bytes[:size]
+	return f
+}
 
 func newFrame(kind frameKind, payload []byte) *frame {
 	size := len(payload)
 	header := frameHeader{byte(kind), byte(size >> 16), byte(size >> 8), byte(size)}
-	f := framePool.Get().(*frame)
-	f.bytes = append(append(pool.Get(len(header) + size)[:0], header[:]...), payload...)
+	f := takeFrame(len(header) + size)
+	copy(f.bytes[copy(f.bytes, header[:]):], payload)
 	return f
 }
 
-func (f *frame) release() {
-	pool.Put(f.bytes)
-	*f = frame{}
-	framePool.Put(f)
-}
+func (f *frame) release() { framePools[bits.Len(uint(cap(f.bytes)-1))].Put(f) }
 
 // frameList is first in, first out.
 type frameList struct {
@@ -84,12 +91,18 @@ func (l *frameList) pop() *frame {
 	return f
 }
 
-// join empties the list into one pooled buffer, or returns nil if it is empty.
-func (l *frameList) join() []byte {
-	joined := pool.Get(l.size)[:0]
-	for l.first != nil {
+// join empties the list into one frame, or returns nil if it is empty.
+func (l *frameList) join() *frame {
+	if l.first == nil {
+		return nil
+	}
+	if l.first.next == nil {
+		return l.pop()
+	}
+	joined := takeFrame(l.size)
+	for rest := joined.bytes; l.first != nil; {
 		f := l.pop()
-		joined = append(joined, f.bytes...)
+		rest = rest[copy(rest, f.bytes):]
 		f.release()
 	}
 	return joined

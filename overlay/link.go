@@ -9,7 +9,6 @@ import (
 	"sync/atomic"
 	"time"
 
-	pool "github.com/libp2p/go-buffer-pool"
 	"github.com/libp2p/go-libp2p/core/peer"
 
 	"github.com/hedgerow-net/hedgerow/internal/redact"
@@ -138,15 +137,15 @@ func (l *Link) startWriter() {
 func (l *Link) write() {
 	defer l.writers.Done()
 	for batch, to := l.nextBatch(); batch != nil; batch, to = l.nextBatch() {
-		_, err := to.Write(batch)
-		pool.Put(batch)
+		_, err := to.Write(batch.bytes)
+		batch.release()
 		if err != nil {
 			l.fail(err)
 		}
 	}
 }
 
-func (l *Link) nextBatch() ([]byte, net.Conn) {
+func (l *Link) nextBatch() (*frame, net.Conn) {
 	l.mu.Lock()
 	frames, to := l.queue.takeUrgent(), l.legs[l.out].Conn
 	// The friend reads only whole writes, and on a slow line would be woken too late by one with data.
@@ -201,8 +200,9 @@ func (l *Link) read(header *frameHeader, receiver Receiver) {
 		l.end(Protocol, err)
 		return
 	}
-	payload := pool.Get(size)
-	defer pool.Put(payload)
+	f := takeFrame(size)
+	defer f.release()
+	payload := f.bytes
 	if !l.fill(payload) {
 		return
 	}
