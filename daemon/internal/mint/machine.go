@@ -57,7 +57,8 @@ type Machine[L comparable] struct {
 // order is what the parent has been asked for.
 type order struct {
 	open int // prefixes that have not come yet
-	// since is when the parent last granted any, or was first asked for these.
+	// While the stock is short, since is when that began or the parent last granted any.
+	short          bool
 	since          time.Duration
 	earliest       time.Duration // for the next want
 	retryAt, pause time.Duration
@@ -209,7 +210,10 @@ func (m *Machine[L]) grant(to *asker[L], count int) Message {
 // ask makes sure that the parent knows what it takes for the stock to reach this size.
 func (m *Machine[L]) ask(size int, send func(L, Message)) {
 	o, short := &m.order, min(size, m.capacity()-spare)-len(m.stock)
-	if short <= 0 {
+	if !o.short {
+		o.since, o.pause = m.now, 0
+	}
+	if o.short = short > 0; !o.short {
 		return
 	}
 	due := o.earliest
@@ -217,9 +221,6 @@ func (m *Machine[L]) ask(size int, send func(L, Message)) {
 		due = max(due, o.retryAt)
 	}
 	if m.now >= due {
-		if o.open == 0 {
-			o.since = m.now
-		}
 		o.pause = min(max(2*o.pause, firstRetry), lastRetry)
 		o.open, o.earliest, o.retryAt = short+spare, m.now+interval, m.now+o.pause
 		send(m.place.Parent, Message{Tree: m.tree, Want: o.open})
@@ -230,7 +231,7 @@ func (m *Machine[L]) ask(size int, send func(L, Message)) {
 
 // Stalled is how long the parent has been asked without granting any.
 func (m *Machine[L]) Stalled() time.Duration {
-	if m.order.open == 0 || len(m.stock) >= ready {
+	if !m.order.short || len(m.stock) >= ready {
 		return 0
 	}
 	return m.now - m.order.since

@@ -114,6 +114,21 @@ func TestAFloodIsRationedAndLeavesOthersTheirShare(t *testing.T) {
 	}
 }
 
+func TestAStallIsNotCountedFromAGrantThatWasLostLongAgo(t *testing.T) {
+	w := newWorld(t, []int{0, 0})
+	w.tamper = func(_, _ int, m Message) (Message, bool) {
+		m.Grant = m.Grant[:min(len(m.Grant), ready)]
+		return m, true
+	}
+	w.run(time.Hour)
+	w.tamper = func(_, _ int, m Message) (Message, bool) { return m, false }
+	w.checkTake(1)
+	w.run(time.Minute)
+	if w.act(1, func(*Machine[int]) {}); w.nodes[1].Stalled() != time.Minute {
+		t.Errorf("stalled for %s", w.nodes[1].Stalled())
+	}
+}
+
 func TestOnlyTheParentsPrefixesAreKeptAndOnlySoMany(t *testing.T) {
 	w := newWorld(t, []int{0, 0, 1, 0})
 	m, seed := w.nodes[2], routing.NewPrefix()
