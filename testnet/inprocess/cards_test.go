@@ -1,6 +1,7 @@
 package inprocess
 
 import (
+	"cmp"
 	"context"
 	"math/rand/v2"
 	"slices"
@@ -8,6 +9,7 @@ import (
 	"time"
 
 	"github.com/hedgerow-net/hedgerow/daemon"
+	"github.com/hedgerow-net/hedgerow/embed"
 	"github.com/hedgerow-net/hedgerow/testnet"
 	"github.com/hedgerow-net/hedgerow/testnet/graph"
 	"github.com/hedgerow-net/hedgerow/testnet/internal/parallel"
@@ -93,16 +95,41 @@ func largestComponent(w *Network) (largest []graph.Node) {
 	return largest
 }
 
-// writeThrough sends to cards from the moment of a fault, without waiting for the tree.
-// It returns when each message arrived, in order.
-func writeThrough(t testing.TB, w *Network, fault cardFault, messages int) []time.Duration {
+// stand is a node's place, and the reign of its root.
+type stand struct {
+	position embed.Position
+	reign    uint64
+}
+
+func standOf(w *Network, n graph.Node) stand {
+	views, err := w.Views(context.Background(), n)
+	if err != nil || views[0].Position == nil {
+		return stand{}
+	}
+	return stand{*views[0].Position, embed.ReignOf(views[0].Sequence)}
+}
+
+type arrival struct {
+	after time.Duration
+	to    graph.Node
+	at    stand
+}
+
+// writeThrough sends to cards from the moment of a fault, without waiting for the tree. It returns
+// when the last message arrived, and the first to reach somebody whom the fault had moved, at the
+// place where they stayed. Earlier ones may have slipped through before the fault took effect.
+func writeThrough(t testing.TB, w *Network, fault cardFault, messages int) (first, last time.Duration) {
 	strike := fault.prepare(t, w)
 	_, err := testnet.Settle(t.Context(), w, nil)
 	check(t, err)
 	check(t, testnet.Baseline(t.Context(), w))
+	before := make([]stand, len(w.members))
+	for n := range before {
+		before[n] = standOf(w, graph.Node(n))
+	}
 	began := time.Now()
 	strike()
-	nodes, arrived := largestComponent(w), make([]time.Duration, messages)
+	nodes, arrivals := largestComponent(w), make([]arrival, messages)
 	check(t, parallel.Count(t.Context(), parallel.Workers, messages, func(ctx context.Context, i int) error {
 		// The same pairs write after each fault, so most hold an address from before it.
 		random := rand.New(rand.NewPCG(uint64(i), 0))
@@ -114,13 +141,19 @@ func writeThrough(t testing.TB, w *Network, fault cardFault, messages int) []tim
 		if err == nil {
 			err = w.SendTo(ctx, from, to, daemon.Recipient{Card: own.Card})
 		}
-		if arrived[i] = time.Since(began); err != nil {
+		if arrivals[i] = (arrival{time.Since(began), to, standOf(w, to)}); err != nil {
 			t.Errorf("%s: from %d to %d: %v", fault.name, from, to, err)
 		}
 		return nil
 	}))
-	slices.Sort(arrived)
-	return arrived
+	_, err = testnet.Settle(t.Context(), w, nil)
+	check(t, err)
+	for _, a := range arrivals {
+		if last = max(last, a.after); a.at != before[a.to] && a.at == standOf(w, a.to) {
+			first = min(cmp.Or(first, a.after), a.after)
+		}
+	}
+	return first, last
 }
 
 func startWithCards(t testing.TB, nodes int) *Network {
@@ -146,10 +179,12 @@ func BenchmarkCardsAfterAFault(b *testing.B) {
 			w := startWithCards(b, nodes)
 			for b.Loop() {
 				check(b, w.Start(everyNth(w, 1)...))
-				arrived := writeThrough(b, w, fault, nodes)
-				b.ReportMetric(arrived[0].Seconds(), "first-s")
-				b.ReportMetric(arrived[nodes/2].Seconds(), "median-s")
-				b.ReportMetric(arrived[nodes-1].Seconds(), "last-s")
+				first, last := writeThrough(b, w, fault, nodes)
+				if first == 0 {
+					b.Error("the fault moved no recipient")
+				}
+				b.ReportMetric(first.Seconds(), "first-s")
+				b.ReportMetric(last.Seconds(), "last-s")
 			}
 		})
 	}
