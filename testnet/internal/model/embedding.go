@@ -25,8 +25,14 @@ type Embedding struct {
 	random  *rand.Rand
 
 	coordinates map[graph.Node]embed.Coordinate
-	holders     map[embed.Coordinate]graph.Node // the same, the other way
-	seats       map[graph.Node][]graph.Node     // each parent's children, by index
+	holders     map[embed.Coordinate]graph.Node // the same, the other way; filled from placed when asked
+	placed      []placement
+	seats       map[graph.Node][]graph.Node // each parent's children, by index
+}
+
+type placement struct {
+	coordinate embed.Coordinate
+	holder     graph.Node
 }
 
 // Embed starts an embedding in which each parent holds so many decoys. It is
@@ -53,7 +59,7 @@ func (t *Tree) Embed(scheme embed.Scheme, decoys int) *Embedding {
 	e.coordinates[root], e.holders[embed.Coordinate{}] = embed.Coordinate{}, root
 	if lured && !usurped {
 		lent := e.coordinate(t.pose.lender)
-		posed := lure.Beside(t.secrets.tree, scheme, e.announced(lent))
+		posed := lure.Beside(t.secrets.tree, scheme, embed.Position{Root: e.rootKey, Coordinate: Announced(scheme, lent)})
 		if posed.Depth() > 1 {
 			posed = lent.Parent().Child(posed.Last())
 		}
@@ -113,6 +119,10 @@ func (e *Embedding) Decoys(n graph.Node) []embed.Coordinate {
 
 // Holder returns the node at a coordinate, Decoy or None.
 func (e *Embedding) Holder(c embed.Coordinate) graph.Node {
+	for _, p := range e.placed {
+		e.holders[p.coordinate] = p.holder
+	}
+	e.placed = e.placed[:0]
 	if holder, known := e.holders[c]; known {
 		return holder
 	}
@@ -152,20 +162,16 @@ func (e *Embedding) coordinate(member graph.Node) embed.Coordinate {
 
 func (e *Embedding) below(parent, child graph.Node) embed.Coordinate {
 	c := e.derive(parent, child)
-	e.holders[c] = child
+	e.placed = append(e.placed, placement{c, child})
 	return c
 }
 
 func (e *Embedding) derive(parent, child graph.Node) embed.Coordinate {
-	above, secrets := e.coordinate(parent), e.secrets
+	above := e.coordinate(parent)
 	if e.scheme == embed.Enumerated {
 		return above.Child(embed.IndexElement(uint32(slices.Index(e.children(parent), child))))
 	}
-	return above.Child(e.scheme.Child(secrets.Of(child), secrets.tree, e.announced(above), 0).Last())
-}
-
-func (e *Embedding) announced(c embed.Coordinate) embed.Position {
-	return embed.Position{Root: e.rootKey, Coordinate: Announced(e.scheme, c)}
+	return e.secrets.below(e.scheme, parent, child, embed.Position{Root: e.rootKey, Coordinate: above})
 }
 
 func (e *Embedding) children(parent graph.Node) []graph.Node {

@@ -31,6 +31,7 @@ type Tree struct {
 	parent  []graph.Node // None until found
 	members []graph.Node
 	leaves  []graph.Node
+	level   nodeSet // the deepest, while the tree grows
 	away    int
 	pose    *pose // nil without a lure
 }
@@ -39,6 +40,7 @@ type Tree struct {
 func NewTree(secrets *Secrets, leaves []graph.Node) *Tree {
 	nodes := secrets.graph.Nodes()
 	t := &Tree{graph: secrets.graph, secrets: secrets, depth: make([]int32, nodes), parent: make([]graph.Node, nodes)}
+	t.members, t.level = make([]graph.Node, 0, nodes), make(nodeSet, nodes/64+1)
 	t.Reset(leaves)
 	return t
 }
@@ -67,23 +69,6 @@ func (t *Tree) Remove(away []graph.Node) {
 
 // Grow adds the tree under root and returns its members, shallowest first.
 func (t *Tree) Grow(root graph.Node) []graph.Node { return t.spread(root, 0) }
-
-func (t *Tree) spread(top graph.Node, depth int32) []graph.Node {
-	first := len(t.members)
-	members, depths := t.members, t.depth
-	members, depths[top] = append(members, top), depth
-	for next := first; next < len(members); next++ {
-		below := depths[members[next]] + 1
-		for _, friend := range t.graph.Friends(members[next]) {
-			if depths[friend] == unreached {
-				depths[friend] = below
-				members = append(members, friend)
-			}
-		}
-	}
-	t.members = members
-	return members[first:]
-}
 
 // Elect grows the rest of the forest as an election would, and returns the members of
 // each tree, best root first. Every part that faults or leaf spies cut off has
@@ -150,7 +135,29 @@ func (t *Tree) bestParent(n graph.Node) graph.Node {
 
 // IsChild reports whether a member's friend hangs from it, other than by a lure.
 func (t *Tree) IsChild(friend, member graph.Node) bool {
-	return !t.posing(friend, member) && (t.depth[friend] == leafSpy || t.depth[friend] == t.depth[member]+1 && t.Parent(friend) == member)
+	return !t.posing(friend, member) && (t.depth[friend] == leafSpy || t.depth[friend] == t.depth[member]+1 && t.prefers(friend, member))
+}
+
+// prefers reports whether Parent would return this one of n's shallowest friends.
+// The answer is no as a rule, and then takes only a rank or two.
+func (t *Tree) prefers(n, candidate graph.Node) bool {
+	if t.parent[n] != None {
+		return t.parent[n] == candidate
+	}
+	friends, above, own := t.graph.Friends(n), t.depth[candidate], -1
+	for place, friend := range friends {
+		if t.depth[friend] != above || friend == candidate {
+			continue
+		}
+		if own < 0 {
+			own, _ = slices.BinarySearch(friends, candidate)
+		}
+		if t.secrets.rank(n, place) < t.secrets.rank(n, own) {
+			return false
+		}
+	}
+	t.parent[n] = candidate
+	return true
 }
 
 // Stranded counts the nodes that hold no place in the forest.
