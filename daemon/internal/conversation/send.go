@@ -226,6 +226,7 @@ func (t *transfer) onProgress(a ack, arrived *flight, at time.Time) error {
 	case a.epoch != t.epochs[len(t.epochs)-1]:
 		return nil
 	}
+	had, open := t.have, len(t.flights.open)
 	if have := min(a.have, t.chunks); have > t.have {
 		t.have, t.next, t.advancedAt = have, max(t.next, have), at
 	}
@@ -240,7 +241,9 @@ func (t *transfer) onProgress(a ack, arrived *flight, at time.Time) error {
 		}
 		return true
 	})
-	if t.have < t.chunks { // else the waits for the verdict go on growing
+	// The waits for the verdict go on growing. So do those through acks without
+	// news, or a recipient could keep the timer from ever running out.
+	if t.have < t.chunks && (t.have > had || len(t.flights.open) < open) {
 		t.repeats = 0
 		t.restart(t.path.timeout())
 	}

@@ -200,3 +200,30 @@ func TestUnreadDatagramsAreBounded(t *testing.T) {
 		}
 	}
 }
+
+// An outbox has few places for messages under way, and one in such a place does not expire.
+func TestARecipientCannotHoldASendWithEndlessAcks(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		alice, mallory, id := newParty(t, 'a'), newParty(t, 'm'), NewID()
+		first := make(chan routing.Packet, 1)
+		alice.out = func(packet routing.Packet) {
+			select {
+			case first <- packet:
+			default:
+			}
+		}
+		mallory.out = func(packet routing.Packet) { _ = alice.take(packet) }
+		ended := make(chan error, 1)
+		go func() { ended <- must(alice.To(mallory.address())).Send(t.Context(), Message{ID: id}) }()
+		back := must(mallory.read(<-first)).conversation
+		for began := time.Now(); len(ended) == 0; time.Sleep(firstRetry * 3 / 4) {
+			if time.Since(began) > 2*busyPatience {
+				t.Fatal("the send is still held")
+			}
+			back.answer(0, kindAck, ack{verdict: assembling}.encode(id))
+		}
+		if err := <-ended; !errors.Is(err, errBusy) {
+			t.Error(err)
+		}
+	})
+}
