@@ -101,5 +101,9 @@ func (r *Routes) Save() error {
 	if !unsaved {
 		return nil
 	}
-	return r.file.save(routes)
+	err := r.file.save(routes)
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	r.unsaved = r.unsaved || err != nil
+	return err
 }
