@@ -13,9 +13,10 @@ const maxQuestionCounter = 64
 // Ask returns the answer to one question. It leaves under a key, a session and a
 // reply address of its own, so nothing in it ties it to any other packet.
 func (e *Endpoint) Ask(ctx context.Context, to routing.Address, question []byte) ([]byte, error) {
-	c := &conversation{endpoint: e, remote: to.Key, destination: destination{given: to}, once: true}
+	c := &conversation{endpoint: e, remote: to.Key, once: true}
 	rand.Read(c.local[:])
 	c.key = e.Keyring.Key(c.local)
+	c.destination.given = routing.Address{Key: to.Key, Targets: []routing.TreeTarget{to.Targets[0].AskedBy(c.key.Public())}}
 	reply, err := e.addressIn(to.Targets[0].Tree, c.local, c.key)
 	if err != nil {
 		return nil, err
@@ -45,7 +46,7 @@ type Question struct {
 	back *conversation
 }
 
-// OpenQuestion reads a packet that was sealed to the key.
+// OpenQuestion reads a packet that MayBeQuestion, and was sealed to the key.
 func (e *Endpoint) OpenQuestion(packet routing.Packet, key routing.PrivateKey) (Question, error) {
 	opener, err := key.NewOpener(packet.Session())
 	if err != nil {
@@ -56,6 +57,9 @@ func (e *Endpoint) OpenQuestion(packet routing.Packet, key routing.PrivateKey) (
 		return Question{}, err
 	}
 	if a.kind != kindQuestion || len(a.body) < len(ID{}) || len(a.from.Targets) != 1 || a.from.Targets[0].Tree != packet.Tree() {
+		return Question{}, errMalformed
+	}
+	if target := (routing.TreeTarget{Target: packet.Target}); !target.Equal(target.AskedBy(a.from.Key)) {
 		return Question{}, errMalformed
 	}
 	back := &conversation{endpoint: e, remote: a.from.Key, destination: destination{learned: a.from}, once: true}

@@ -22,7 +22,7 @@ const (
 	Miss
 	Kept
 	Replayed // the record that is held, or an older one
-	Untimely // under a number that this reign of the root has not issued
+	Untimely // under a number that this reign of the root has not issued, or issued too long ago
 	Forged
 	Oversize
 )
@@ -37,6 +37,8 @@ type Directory struct {
 	branches map[embed.FriendID]*branch
 	bytes    int
 	lookUps  int
+	// lapsed is the greatest number under which a record has expired. Owners have had newer ones since.
+	lapsed uint64
 }
 
 type branch struct {
@@ -69,18 +71,19 @@ func (d *Directory) find(label card.Label, now time.Time) *entry {
 	if held := at.Value.(*entry); now.Sub(held.keptAt) < recordLifetime {
 		return held
 	}
-	d.remove(at)
+	d.lapse(at)
 	return nil
 }
 
 // Publish takes a record from a link, while the root's own number is this one.
 // An empty directory has nothing to compare a replay with, so it goes by the reign.
 func (d *Directory) Publish(r card.Record, link embed.FriendID, number uint64, now time.Time) (Message, Outcome) {
-	edition := r.Edition()
-	if edition.Number > number || embed.ReignOf(edition.Number) != embed.ReignOf(number) {
+	edition, held := r.Edition(), d.find(r.Label(), now)
+	old := edition.Number <= d.lapsed && edition.Number < number
+	if old || edition.Number > number || embed.ReignOf(edition.Number) != embed.ReignOf(number) {
 		return Message{Kind: Refused}, Untimely
 	}
-	if held := d.find(r.Label(), now); held != nil {
+	if held != nil {
 		switch last := held.record.Edition(); {
 		case bytes.Equal(held.record, r):
 			return Message{Kind: Stored}, Replayed // the first answer may have been lost
@@ -136,8 +139,13 @@ func (d *Directory) remove(at *list.Element) {
 
 func (d *Directory) expire(b *branch, now time.Time) {
 	for at := b.entries.Front(); at != nil && now.Sub(at.Value.(*entry).keptAt) >= recordLifetime; at = b.entries.Front() {
-		d.remove(at)
+		d.lapse(at)
 	}
+}
+
+func (d *Directory) lapse(at *list.Element) {
+	d.lapsed = max(d.lapsed, at.Value.(*entry).record.Edition().Number)
+	d.remove(at)
 }
 
 func (d *Directory) largest() (largest *branch) {
