@@ -3,7 +3,6 @@ package routing
 import (
 	"crypto/aes"
 	"crypto/cipher"
-	"crypto/ecdh"
 
 	"github.com/hedgerow-net/hedgerow/embed"
 	"github.com/hedgerow-net/hedgerow/internal/derive"
@@ -35,7 +34,7 @@ func (k *Keyring) ReplyID(to PublicKey) KeyID {
 // Key derives an address key. It costs a scalar multiplication.
 func (k *Keyring) Key(id KeyID) PrivateKey {
 	seed := derive.Key(k.secret[:], "address key", id[:])
-	return PrivateKey{must(ecdh.X25519().NewPrivateKey(seed[:]))}
+	return newPrivateKey(seed)
 }
 
 // Target returns a target at c for the key id. An obfuscated one is fresh each

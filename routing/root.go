@@ -1,7 +1,6 @@
 package routing
 
 import (
-	"crypto/ecdh"
 	"crypto/sha512"
 	"errors"
 
@@ -30,5 +29,5 @@ func RootAddress(tree int, root embed.RootKey, scheme embed.Scheme) (Address, er
 func (k *Keyring) RootKey(tree int) PrivateKey {
 	seed := derive.Key(k.secret[:], "root", []byte{byte(tree)})
 	expanded := sha512.Sum512(seed[:])
-	return PrivateKey{must(ecdh.X25519().NewPrivateKey(expanded[:32]))}
+	return newPrivateKey([32]byte(expanded[:]))
 }

@@ -9,8 +9,6 @@ import (
 	"errors"
 	"fmt"
 	"slices"
-
-	"github.com/hedgerow-net/hedgerow/internal/derive"
 )
 
 // SessionID is an HPKE encapsulation. Every packet carries it, so any packet
@@ -36,24 +34,6 @@ var (
 
 	errUnsealable = errors.New("packet does not open with this key")
 )
-
-// PrivateKey is the secret half of an address's key.
-type PrivateKey struct {
-	key *ecdh.PrivateKey
-}
-
-// Public returns the key that goes in the address.
-func (k PrivateKey) Public() PublicKey { return PublicKey(k.key.PublicKey().Bytes()) }
-
-// Prove binds a session to two address keys. Either holder gets the same proof.
-func (k PrivateKey) Prove(other PublicKey, session SessionID) (Proof, error) {
-	shared, err := k.key.ECDH(must(ecdh.X25519().NewPublicKey(other[:])))
-	if err != nil {
-		return Proof{}, fmt.Errorf("unusable key in address: %w", err)
-	}
-	proof := derive.Key(shared, "reply proof", session[:])
-	return Proof(proof[:]), nil
-}
 
 // session is the cipher of one direction. HPKE's own counts messages implicitly
 // and cannot bear loss, so a key is exported and the counter is sent.
@@ -116,7 +96,7 @@ type Opener struct {
 
 // NewOpener joins a session.
 func (k PrivateKey) NewOpener(id SessionID) (*Opener, error) {
-	key := must(hpke.NewDHKEMPrivateKey(k.key))
+	key := must(hpke.NewDHKEMPrivateKey(k.pair))
 	recipient, err := hpke.NewRecipient(id[:], key, hpke.HKDFSHA256(), hpke.ExportOnly(), []byte(hpkeInfo))
 	if err != nil {
 		return nil, errUnsealable
