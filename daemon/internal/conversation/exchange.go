@@ -54,6 +54,9 @@ func (with Correspondent) beginExchange(id ID, inFlight int) *exchange {
 	const spareAnswers = 4 // for repeats and probes
 	c := with.conversation
 	now, wait := time.Now(), c.path.timeout()
+	if c.once {
+		wait = questionRetry
+	}
 	x := &exchange{
 		conversation: c, with: with, id: id, began: now, answers: make(chan answer, inFlight+spareAnswers),
 		wait: wait, timer: time.NewTimer(wait), waitBegan: now, advancedAt: now,

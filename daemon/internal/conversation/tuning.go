@@ -24,6 +24,9 @@ const (
 	firstRetry = 200 * time.Millisecond
 	lastRetry  = time.Second
 	maxTimeout = time.Minute
+	// questionRetry is long because a new root gets all its questions at once.
+	// Repeats of those that are only waiting their turn would multiply its work.
+	questionRetry = 500 * time.Millisecond
 	// queuedRetry is the least time between repeats while the first link has a queue.
 	queuedRetry = patience / 3
 	// firstLargeRetry is RFC 6298's first timeout. It doubles with each copy of a large chunk.

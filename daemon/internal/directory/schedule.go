@@ -46,7 +46,8 @@ type Schedule struct {
 // has so many cards, and draw is from [0, 1).
 func (s *Schedule) Due(stand Stand, now time.Time, cards int, draw float64) (time.Time, bool) {
 	if !stand.Same(s.plannedFor) {
-		s.due, s.plannedFor, s.pause = time.Time{}, stand, 0
+		// If the last record did not get through, the tree may be in flux, and this place may pass too.
+		s.due, s.plannedFor, s.pause = time.Time{}, stand, min(s.pause, firstPause)
 	}
 	if !stand.HasDirectory() {
 		return time.Time{}, false

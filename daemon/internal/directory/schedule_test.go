@@ -55,6 +55,17 @@ func TestAnUnansweredRecordMayHaveReplacedTheLast(t *testing.T) {
 	}
 }
 
+func TestAMoveThatOvertookARecordDelaysTheNextALittle(t *testing.T) {
+	var s Schedule
+	now := start
+	for place := range byte(5) {
+		before := now
+		if now, _ = publish(&s, standAt(1, place, reign), now, Message{}); place > 0 && now.Sub(before) != firstPause {
+			t.Errorf("record %d waited %s", place, now.Sub(before))
+		}
+	}
+}
+
 func TestARestoredOwnerGoesOnFromTheDirectorysSerial(t *testing.T) {
 	var s Schedule
 	publish(&s, standAt(1, 1, reign), start, Message{Behind, []byte{0, 0, 0, 41}})
