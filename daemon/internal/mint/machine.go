@@ -48,6 +48,7 @@ type Machine[L comparable] struct {
 	place   Place[L]
 	stock   []routing.Prefix
 	waiting int
+	lately  int // taken by the node itself, halved each busyHalfLife
 	order   order
 
 	askers map[L]*asker[L]
@@ -76,7 +77,11 @@ func New[L comparable](tree uint8, keys *routing.Keyring) *Machine[L] {
 }
 
 // Tick sets the time since New. Call it before reporting an event, and at NextTick.
-func (m *Machine[L]) Tick(now time.Duration) { m.now = max(m.now, now) }
+func (m *Machine[L]) Tick(now time.Duration) {
+	now = max(m.now, now)
+	m.lately >>= now/busyHalfLife - m.now/busyHalfLife
+	m.now = now
+}
 
 // NextTick is when the machine, as of the last Flush, next has something to do unprompted.
 func (m *Machine[L]) NextTick() time.Duration { return m.wake }
@@ -147,6 +152,7 @@ func (m *Machine[L]) Take() (routing.Prefix, bool) {
 		return routing.Prefix{}, false
 	}
 	m.stats.Used++
+	m.lately++
 	return m.draw(), true
 }
 
@@ -165,7 +171,7 @@ func (m *Machine[L]) draw() routing.Prefix {
 // Flush hands over the messages to send. send must not call the machine.
 func (m *Machine[L]) Flush(send func(to L, message Message)) {
 	m.wake = Never
-	short := ready + m.waiting
+	short := ready + m.lately + m.waiting
 	if m.place.Placed && !m.place.Leaf {
 		short += m.serve(send)
 	}

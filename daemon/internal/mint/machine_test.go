@@ -129,6 +129,18 @@ func TestAStallIsNotCountedFromAGrantThatWasLostLongAgo(t *testing.T) {
 	}
 }
 
+func TestABusyNodeSoonStopsWaiting(t *testing.T) {
+	w := newWorld(t, []int{0, 0, 1})
+	for range 500 {
+		w.act(2, func(m *Machine[int]) { m.Take() })
+		w.run(time.Millisecond)
+	}
+	for range 500 {
+		w.checkTake(2)
+		w.run(time.Millisecond)
+	}
+}
+
 func TestOnlyTheParentsPrefixesAreKeptAndOnlySoMany(t *testing.T) {
 	w := newWorld(t, []int{0, 0, 1, 0})
 	m, seed := w.nodes[2], routing.NewPrefix()

@@ -11,6 +11,8 @@ const (
 	// A node keeps ready prefixes for itself. When it runs short it asks for spare
 	// more, so that not every use shows above.
 	ready, spare = 4, 4
+	// A busy node also keeps as many as it has used lately, so that it need not wait for each want.
+	busyHalfLife = 50 * time.Millisecond
 
 	// A link gets at most one want and one grant per interval. So it is rationed to
 	// 6,400 prefixes a second, which is more than the first packets that it may bring.
