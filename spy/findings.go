@@ -40,6 +40,7 @@ type findings struct {
 // holdsFor reports whether another analysis would come out the same.
 func (f *findings) holdsFor(generation int64, m analysis.Moment, frozen bool, totals knowledge.Totals) bool {
 	return f != nil && f.generation == generation && f.frozen == frozen && f.totals == totals && f.OldestSighting >= m.From &&
+		(f.Due == wire.Forever || slices.ContainsFunc(m.Spies, func(s analysis.Spy) bool { return s.Live && s.Complete < f.Due })) &&
 		slices.EqualFunc(f.spies, m.Spies, func(a, b analysis.Spy) bool {
 			return a.ID == b.ID && a.Live == b.Live && a.Lost == b.Lost
 		})

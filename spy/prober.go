@@ -11,6 +11,7 @@ import (
 
 	"github.com/hedgerow-net/hedgerow/daemon"
 	"github.com/hedgerow-net/hedgerow/routing"
+	"github.com/hedgerow-net/hedgerow/spy/internal/analysis"
 	"github.com/hedgerow-net/hedgerow/spy/internal/wire"
 )
 
@@ -93,7 +94,7 @@ func (p *prober) probe(ctx context.Context, node *daemon.Node, r *round) bool {
 			p.sent.Add(1)
 		}
 	}
-	return true
+	return len(probes) == 0 || !probes[0].to.Targets[0].Target.Blinded() || pause(ctx, analysis.TrapPatience)
 }
 
 func (p *prober) plan(ctx context.Context, self string) (probes []probe, err error) {

@@ -31,7 +31,7 @@ type Config struct {
 	// Name is what the analyzer calls this spy. The default is the peer ID.
 	Name string
 	// Probe makes the spy send packets to the other spies through each of its
-	// friends, at most ProbeRate a second.
+	// friends, at most ProbeRate a second. Under blinded coordinates they bear forged tags.
 	Probe     bool
 	ProbeRate int
 	// Lure makes the spy take its turns, which the analyzer deals out, at offering
@@ -70,7 +70,7 @@ func New(config Config) (*Spy, error) {
 	// The shared transport keeps two idle connections, and a testnet has hundreds of spies.
 	client.HTTP = cmp.Or(config.HTTP, &http.Client{Transport: &http.Transport{Proxy: http.ProxyFromEnvironment}})
 	s := &Spy{config: config, stop: func() {}}
-	s.watcher.outbox = outbox.New(bufferBytes)
+	s.watcher.outbox, s.watcher.moved = outbox.New(bufferBytes), make(chan struct{}, 1)
 	s.exporter = newExporter(client, s.watcher.outbox, orDiscard(config.Logger), s.introduce)
 	if config.Probe {
 		s.prober = &prober{exporter: s.exporter, limiter: rate.NewLimiter(rate.Limit(cmp.Or(config.ProbeRate, DefaultProbeRate)), probeBurst)}
@@ -101,6 +101,9 @@ func (s *Spy) Start(node *daemon.Node) {
 	ctx, stop := context.WithCancel(context.Background())
 	s.node, s.stop = node, stop
 	s.running.Go(func() { s.exporter.keepReporting(ctx) })
+	if s.watcher.blinded() {
+		s.running.Go(func() { s.watcher.keepMinting(ctx, node) })
+	}
 	if s.prober != nil {
 		s.running.Go(func() { s.prober.keepProbing(ctx, node) })
 	}
@@ -112,8 +115,11 @@ func (s *Spy) Start(node *daemon.Node) {
 func (s *Spy) introduce(b *wire.Batch) {
 	b.Spy, b.Name = s.node.ID(), cmp.Or(s.config.Name, s.node.ID())
 	// A probe to a plain address that has just gone stale would invent a member.
-	if address, err := s.node.Address(routing.Obfuscated); err == nil {
-		b.Address = address.String()
+	// Traps need no address but those in the views.
+	if !s.watcher.blinded() {
+		if address, err := s.node.Address(routing.Obfuscated); err == nil {
+			b.Address = address.String()
+		}
 	}
 	for _, d := range s.node.Directories() {
 		if d.Cards+d.LookUps > 0 {

@@ -2,11 +2,12 @@ package spy
 
 import (
 	"context"
-	"crypto/rand"
 	"net/http"
+	"slices"
 
 	"github.com/hedgerow-net/hedgerow/embed"
 	"github.com/hedgerow-net/hedgerow/routing"
+	"github.com/hedgerow-net/hedgerow/spy/internal/analysis"
 	"github.com/hedgerow-net/hedgerow/spy/internal/wire"
 )
 
@@ -26,9 +27,7 @@ func (p *prober) traps(ctx context.Context, self string) (probes []probe, err er
 	if err := p.exporter.client.call(ctx, http.MethodGet, "traps/"+self, nil, into(&traps)); err != nil {
 		return nil, err
 	}
-	var secret [32]byte
-	rand.Read(secret[:])
-	forger := routing.NewKeyring(secret)
+	forger := wire.Forger()
 	key := forger.Key(routing.KeyID{}).Public()
 	for _, trap := range traps {
 		var prefix routing.Prefix
@@ -39,13 +38,13 @@ func (p *prober) traps(ctx context.Context, self string) (probes []probe, err er
 			continue
 		}
 		for prefix.Depth() < trap.Bait.Depth()-1 {
-			prefix = forger.Extend(prefix, embed.Element(secret[:]))
+			prefix = forger.Extend(prefix, embed.Element{})
 		}
-		target := forger.BlindedTarget(routing.KeyID{}, forger.Extend(prefix, trap.Bait.Last()))
+		target := forger.BlindedTarget(routing.KeyID(trap.Bait.Last()), forger.Extend(prefix, trap.Bait.Last()))
 		address := routing.Address{Key: key, Targets: []routing.TreeTarget{{Tree: int(trap.Tree), Target: target}}}
 		for _, friend := range trap.Through {
 			probes = append(probes, probe{friend, address})
 		}
 	}
-	return probes, nil
+	return slices.Repeat(probes, analysis.TrapCopies), nil
 }

@@ -8,15 +8,19 @@ import (
 	"slices"
 	"strconv"
 	"sync"
+	"time"
 
 	"golang.org/x/time/rate"
 
 	"github.com/hedgerow-net/hedgerow/daemon"
+	"github.com/hedgerow-net/hedgerow/embed"
 	"github.com/hedgerow-net/hedgerow/testnet/graph"
 	"github.com/hedgerow-net/hedgerow/testnet/internal/draw"
 	"github.com/hedgerow-net/hedgerow/testnet/internal/greedy"
 	"github.com/hedgerow-net/hedgerow/testnet/internal/parallel"
 )
+
+const mintPatience = 30 * time.Second
 
 // Load is an amount of traffic.
 type Load struct {
@@ -110,10 +114,15 @@ func (m *mailing) collectAddresses(ctx context.Context) error {
 		wanted[to] = true
 	}
 	return parallel.Each(ctx, slices.Collect(maps.Keys(wanted)), func(ctx context.Context, n graph.Node) (err error) {
-		if m.recipients[n], err = recipientOf(ctx, m.network, n); err != nil {
-			return fmt.Errorf("node %q has no address: %w", m.truth.working.Name(n), err)
+		for began := time.Now(); ; {
+			if m.recipients[n], err = recipientOf(ctx, m.network, n); err == nil {
+				return nil
+			}
+			// A blinded tree settles before the first prefixes have come down it.
+			if m.truth.plan.Scheme != embed.Blinded || time.Since(began) > mintPatience || rest(ctx, pollRest) != nil {
+				return fmt.Errorf("node %q has no address: %w", m.truth.working.Name(n), err)
+			}
 		}
-		return nil
 	})
 }
 

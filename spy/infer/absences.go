@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"iter"
 	"maps"
-	"math/bits"
 	"slices"
 )
 
@@ -134,25 +133,5 @@ func (a Absences) fill(r *row, reach []int32, visit func(node, trace int)) {
 		return cmp.Or(r.balls[y].radius-r.balls[x].radius, x-y)
 	}) {
 		flood(anchor, int32(r.balls[anchor].radius), r.balls[anchor].trace)
-	}
-}
-
-type bitset []uint64
-
-func newBitset(size int) bitset { return make(bitset, (size+63)/64) }
-
-func (b bitset) add(i int) { b[i/64] |= 1 << (i % 64) }
-
-func (b bitset) has(i int) bool { return b[i/64]&(1<<(i%64)) != 0 }
-
-func (b bitset) all() iter.Seq[int] {
-	return func(yield func(int) bool) {
-		for i, word := range b {
-			for ; word != 0; word &= word - 1 {
-				if !yield(i*64 + bits.TrailingZeros64(word)) {
-					return
-				}
-			}
-		}
 	}
 }

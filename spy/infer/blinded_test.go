@@ -90,14 +90,37 @@ func TestUnblindNeedsAFreshAddress(t *testing.T) {
 	}
 }
 
-func TestATrapTellsParentsApartOnlyBelowItsOutlet(t *testing.T) {
-	for outlet, want := range map[string]int{"o": 1, "no": 0} {
-		tree, whole := blindedTree(spell(outlet), spell("abc"), spell("xyz"))
+func TestWhatTrapsShow(t *testing.T) {
+	const outlet, ann, bob, cy, deep = "o", "abc", "def", "ghi", "jklm"
+	type trap struct {
+		given, bait string
+		arrives     bool
+	}
+	for _, c := range []struct {
+		why                             string
+		traps                           []trap
+		pseudonyms, shortcuts, absences int
+	}{
+		{"an arrival rules out a link, and no more", []trap{{ann, bob, true}}, 0, 0, 1},
+		{"Ann herself may be Cy's friend", []trap{{ann, bob, true}, {ann, cy, false}, {bob, cy, true}}, 0, 0, 2},
+		{"she is not, so her parent is, and Bob's is not", []trap{{ann, bob, true}, {ann, cy, false}, {bob, cy, true}, {cy, ann, true}}, 1, 0, 3},
+		{"only Ann is deep enough to know this bait", []trap{{ann, bob, true}, {ann, deep, false}}, 0, 1, 1},
+		{"a loss says nothing where all is lost", []trap{{ann, deep, false}}, 0, 0, 0},
+		{"nor against an arrival", []trap{{ann, deep, true}, {ann, deep, false}}, 0, 0, 1},
+	} {
+		tree, whole := blindedTree(spell(outlet), spell(ann), spell(bob), spell(cy), spell(deep))
 		o := tree.Overlay()
 		place := func(path string) int { return o.places[whole[blind(spell(path))]] }
-		proofs := o.Prove([]Trace{{First: place("abc"), Last: place(outlet), Anchor: place("xyz")}})
-		if proofs.Pseudonyms != want || proofs.Absences.Count() != want || len(o.Traps(len(outlet))) != 2*want {
-			t.Errorf("outlet %s: %d more pseudonyms and %d absences from %v", outlet, proofs.Pseudonyms, proofs.Absences.Count(), o.Traps(len(outlet)))
+		var traces []Trace
+		for _, sent := range c.traps {
+			trace := Trace{First: place(sent.given), Last: Lost, Anchor: place(sent.bait)}
+			if sent.arrives {
+				trace.Last = place(outlet)
+			}
+			traces = append(traces, trace)
+		}
+		if p := o.Prove(traces); p.Pseudonyms != c.pseudonyms || len(p.Shortcuts) != c.shortcuts || p.Absences.Count() != c.absences {
+			t.Errorf("%s: got %d more pseudonyms, %d shortcuts and %d absences", c.why, p.Pseudonyms, len(p.Shortcuts), p.Absences.Count())
 		}
 	}
 }
@@ -106,7 +129,7 @@ func TestATrapTellsParentsApartOnlyBelowItsOutlet(t *testing.T) {
 func climb(w *toy.World, at, home, bait int) (arrives bool) {
 	c := w.Coordinates
 	for at != home {
-		if slices.Contains(w.Friends[at], bait) {
+		if slices.Contains(w.Friends[at], bait) && c[at] != c[bait].Parent() {
 			return false
 		}
 		next := -1
@@ -143,9 +166,11 @@ func TestTrapsCountNobodyTwice(t *testing.T) {
 		var traces []Trace
 		for _, trap := range o.Traps(o.nodes[outlet].Coordinate.Depth()) {
 			for _, first := range trap.Given {
+				trace := Trace{First: first, Last: Lost, Anchor: trap.Bait}
 				if climb(w.World, holders[first], holders[outlet], holders[trap.Bait]) {
-					traces = append(traces, Trace{First: first, Last: outlet, Anchor: trap.Bait})
+					trace.Last = outlet
 				}
+				traces = append(traces, trace)
 			}
 		}
 		proofs, people := o.Prove(traces), map[embed.Coordinate]bool{}
@@ -162,9 +187,17 @@ func TestTrapsCountNobodyTwice(t *testing.T) {
 				t.Fatalf("seed %d: friends are proved strangers", seed)
 			}
 		}
+		for _, s := range proofs.Shortcuts {
+			if !slices.Contains(w.Friends[holders[s.A]], holders[s.B]) {
+				t.Fatalf("seed %d: strangers are proved friends", seed)
+			}
+		}
+		if slices.Contains(proofs.Verdicts, Inconsistent) {
+			t.Fatalf("seed %d: true traces contradict each other", seed)
+		}
 		gained += proofs.Pseudonyms
 	}
-	if gained < 200 {
+	if gained < 100 {
 		t.Errorf("traps found only %d more people in all", gained)
 	}
 }

@@ -1,9 +1,6 @@
 package infer
 
-import (
-	"maps"
-	"slices"
-)
+import "slices"
 
 // Under blinded coordinates the unknown ancestors of two known nodes may be one
 // member if they have the same depth and the same nearest known ancestor. Such
@@ -30,7 +27,7 @@ func levels(nodes []Node) map[level][]int {
 // explain the addresses. It takes the longest line of descent, so that they form a chain.
 func resolveLevels(nodes []Node) {
 	reach := func(place int) int { return nodes[nodes[place].Witness].Coordinate.Depth() }
-	for places := range maps.Values(levels(nodes)) {
+	for _, places := range levels(nodes) {
 		kept := slices.MaxFunc(places, func(a, b int) int { return reach(a) - reach(b) })
 		for _, place := range places {
 			nodes[place].Unresolved = place != kept

@@ -19,7 +19,7 @@ type Explanation struct {
 var blindedRules = map[Rule]string{
 	Observed: "An element belongs to exactly one member. The tags in an address show which known members are above it.",
 	Ancestor: "A member has one ancestor at each lesser depth, and the address bears no known member's tag at this one.",
-	Apart:    "This is an ancestor of the witness, and traps have told it from each other pseudonym of this depth and branch: had the two been one, a forged tag would have led a packet astray.",
+	Apart:    "This is an ancestor of the witness, and traps have told it from each other pseudonym of this depth and branch: some forged tag led packets astray on one line, and not on the other.",
 }
 
 var nodeRules = map[Rule]string{
@@ -32,6 +32,7 @@ const (
 	weakCaveat   = " The address may have outlived its owner's place in the tree, so this is weak evidence."
 	repeatCaveat = " It may be the same member as another of this depth, so it is not counted."
 	blindedLink  = "A member's ancestors form one line, and a parent is always a friend."
+	lostRule     = "A packet goes to the deepest friend whose tag it bears, and is dropped there if the tag is forged. Nobody else on its way can be a friend of the tagged node."
 	trapRule     = "A packet goes to the deepest friend whose tag it bears. It bore the second node's tag, and climbed past the first."
 	treeLinkRule = "A node's coordinate is its parent's plus one element, and a parent is always a friend."
 	spyLinkRule  = "A spy knows its own friends."
@@ -99,6 +100,9 @@ func (e Explainer) Link(l Link) Explanation {
 		if l.Trace != nil {
 			why.Observation, why.Rule = e.traced(*l.Trace), shortcutRule
 		}
+		if e.tree.Blinded() {
+			why.Rule = lostRule
+		}
 	}
 	return why
 }
@@ -142,6 +146,10 @@ func (e Explainer) traced(index int) string {
 		return ""
 	}
 	t := e.tree.Traces[index]
+	if t.Lost {
+		return fmt.Sprintf("The spy %s gave packet %.8s, with a forged tag of %s, to %s. It was lost, as was its copy, while others from there arrived.",
+			t.Sender, t.Packet, e.call(t.Anchor), e.call(t.First))
+	}
 	if e.tree.Blinded() {
 		return fmt.Sprintf("The spy %s gave packet %.8s, with the tag of %s, to %s, and the spy %s got it from %s.",
 			t.Sender, t.Packet, e.call(t.Anchor), e.call(t.First), e.call(t.Receiver), e.call(t.Last))

@@ -105,7 +105,7 @@ type Counts struct {
 	Traces             int `json:"traces"`
 	TracesDirect       int `json:"traces_direct"`
 	TracesInconsistent int `json:"traces_inconsistent"`
-	// Disbelieved counts coordinates set aside as stale, contradictory or absurd.
+	// Disbelieved counts coordinates set aside as stale, contradictory or absurd, and lost traps on a lossy network.
 	Disbelieved int `json:"disbelieved"`
 }
 
@@ -213,6 +213,8 @@ type Trace struct {
 	Receiver embed.Coordinate `json:"receiver"`
 	// Anchor is the deepest known node on the way from the root to the packet's target.
 	Anchor embed.Coordinate `json:"anchor"`
+	// Lost marks a trap, with the tag of Anchor, that no spy saw again. Last and Receiver are then First.
+	Lost bool `json:"lost,omitempty"`
 }
 
 // Trees returns all the trees, the first included.

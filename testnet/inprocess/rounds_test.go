@@ -21,7 +21,8 @@ func wantAgreement(t *testing.T, g *graph.Graph, settings testnet.Settings, comp
 	live := run(t, newPlan(t, g, testnet.Options{Settings: settings, Compromised: compromised}), 0).Score
 	design := study.PaperDesign()
 	design.Seed, design.Sets, design.Runs, design.Compromised = settings.Seed, 1, 1, []int{compromised}
-	design.Schemes, design.Behaviors = []embed.Scheme{embed.Random}, []testnet.Behavior{settings.Behavior}
+	design.Schemes, design.Behaviors = []embed.Scheme{settings.Scheme}, []testnet.Behavior{settings.Behavior}
+	design.Probe = settings.Probe
 	design.Rounds, design.Churn, design.TrustedRoot = []int{settings.Rounds}, []float64{settings.Churn}, []bool{settings.TrustedRoot}
 	results, err := study.Run(t.Context(), []study.Subject{{Graph: g}}, design, nil)
 	check(t, err)

@@ -52,11 +52,14 @@ func TestEveryShapeDeliversAndInfersNothingFalse(t *testing.T) {
 		{Model: graph.Line, Nodes: 2}, {Model: graph.Line, Nodes: 100}, {Model: graph.Star, Nodes: 40},
 		{Model: graph.Complete, Nodes: 12}, {Model: graph.Social, Nodes: 60},
 	} {
-		for _, scheme := range schemes {
+		for _, scheme := range append(schemes, embed.Blinded) {
 			for _, behavior := range []testnet.Behavior{testnet.Honest, testnet.Leaf} {
 				t.Run(fmt.Sprint(recipe.Model, recipe.Nodes, scheme, behavior), func(t *testing.T) {
 					t.Parallel()
-					settings := testnet.Settings{Seed: 1, Scheme: scheme, Behavior: behavior}
+					recipe, settings := recipe, testnet.Settings{Seed: 1, Scheme: scheme, Behavior: behavior}
+					if scheme == embed.Blinded {
+						recipe.Nodes = min(recipe.Nodes, 40) // each address takes a round trip to the root
+					}
 					plan := newPlan(t, generate(t, recipe), testnet.Options{Settings: settings, Compromised: testnet.DefaultCompromised})
 					wantSound(t, run(t, plan, 40).Score, 40)
 				})
@@ -81,6 +84,7 @@ func studied(t *testing.T, engine study.Engine, plan *testnet.Plan, compromised 
 	design := study.PaperDesign()
 	design.Engine, design.Seed, design.Sets, design.Runs, design.Compromised = engine, plan.Seed, 1, 1, []int{compromised}
 	design.Schemes, design.Behaviors = []embed.Scheme{plan.Scheme}, []testnet.Behavior{plan.Behavior}
+	design.Probe = plan.Probe
 	results, err := study.Run(t.Context(), []study.Subject{{Graph: plan.Graph}}, design, nil)
 	check(t, err)
 	return results.Rows[0]

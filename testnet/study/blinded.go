@@ -80,12 +80,18 @@ func (t *trial) trap(g *graph.Graph, tree embedding, s *sight) int {
 			if paths[first] == nil {
 				paths[first] = router.Path(tree.Holder(p.truly(first)), p.home)
 			}
-			for _, last := range p.outlets(paths[first], bait) {
+			outlets := p.outlets(paths[first], bait)
+			if len(outlets) == 0 {
+				outlets = []int{infer.Lost}
+			}
+			for _, last := range outlets {
 				traces = append(traces, infer.Trace{First: first, Last: last, Anchor: trap.Bait})
 			}
 		}
 	}
-	return p.overlay.Prove(traces).Pseudonyms
+	proofs := p.overlay.Prove(traces)
+	s.shortcuts = proofs.Shortcuts
+	return proofs.Pseudonyms
 }
 
 func (p *trapping) truly(place int) embed.Coordinate {
@@ -96,7 +102,7 @@ func (p *trapping) truly(place int) embed.Coordinate {
 func (p *trapping) outlets(path []graph.Node, bait graph.Node) (outlets []int) {
 	victim, lured := p.tree.Posed()
 	for i, n := range path {
-		if n == bait || p.graph.Linked(n, bait) {
+		if p.graph.Linked(n, bait) && p.tree.Parent(bait) != n {
 			break
 		}
 		place, compromised := p.places[n]

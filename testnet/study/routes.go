@@ -6,18 +6,19 @@ import (
 	"github.com/hedgerow-net/hedgerow/testnet/internal/greedy"
 )
 
-// Following messages costs far more than counting pseudonyms. So a row follows
-// routedSenders × recipients of them, or fewer on a small graph, in at most routedRuns of its runs.
+// Following messages costs far more than counting pseudonyms. So a row follows those
+// of routedSenders, in as many runs as make routedLinks, though in leastRouted if it has them.
 const (
-	routedRuns    = 20
 	routedSenders = 200
 	recipients    = 25
+	routedLinks   = 1 << 21
+	leastRouted   = 20
 )
 
 // senders is a run's share of routedSenders.
-func (d *Design) senders(run int) int {
-	runs := d.Sets * d.Runs
-	routed := min(runs, routedRuns)
+func (e *experiment) senders(run int) int {
+	runs := e.design.Sets * e.design.Runs
+	routed := min(runs, routedSenders, max(leastRouted, routedLinks/e.Graph.Links()))
 	if run*routed%runs >= routed {
 		return 0
 	}

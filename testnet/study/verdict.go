@@ -36,8 +36,8 @@ func (e *experiment) judge(ctx context.Context, t *trial, k *knowledge.Knowledge
 		whole, held := t.inferred[tree.Number].truth[c]
 		return whole, held
 	}}.JudgeInto(k, tally)
-	if verdict.FalseNodes > 0 {
-		return verdict, errors.New("the inference put a node where there is none; please report the graph and the seed")
+	if verdict.FalseNodes+verdict.FalseLinks > 0 {
+		return verdict, errors.New("the inference put a node or a link where there is none; please report the graph and the seed")
 	}
 	return verdict, nil
 }
@@ -67,6 +67,9 @@ func (t *trial) known(g *graph.Graph, number int) knowledge.Tree {
 			}
 		}
 		tree.Nodes[i] = knowledge.Node{Coordinate: node.Coordinate, Kind: kind, Name: names[node.Coordinate], Witness: nodes[node.Witness].Coordinate}
+	}
+	for _, s := range inferred.shortcuts {
+		tree.Links = append(tree.Links, knowledge.Link{A: nodes[s.A].Coordinate, B: nodes[s.B].Coordinate, Kind: knowledge.Shortcut})
 	}
 	if victim, lured := t.trees[number].Posed(); lured {
 		lure.Mark(tree.Nodes, g.Name(t.lure.Spy), inferred.place(victim))

@@ -59,15 +59,16 @@ type trial struct {
 type sight struct {
 	infer.Tree
 	// Under blinded coordinates, these map what was announced to the spies'
-	// coordinate and to the true one, and nodes is set once traps have marked it.
+	// coordinate and to the true one, and traps set the rest.
 	unblinded, truth map[embed.Coordinate]embed.Coordinate
 	nodes            []infer.Node
+	shortcuts        []infer.Shortcut
 }
 
 func (w *worker) measure(ctx context.Context, cell Setting, run int) (sample, error) {
 	t := &trial{
 		Setting: cell, ring: w.rings[cell.Compromised][run/w.design.Runs],
-		seed: draw.Repeat(w.design.Seed, run), inferred: w.inferred[:cell.Trees], senders: w.design.senders(run),
+		seed: draw.Repeat(w.design.Seed, run), inferred: w.inferred[:cell.Trees], senders: w.senders(run),
 	}
 	if cell.Behavior != testnet.Honest {
 		t.leaves = t.spies
@@ -130,7 +131,7 @@ func (w *worker) count(ctx context.Context, t *trial) (sample, error) {
 // observe hands the inference what spies would hear, and nothing else.
 func (t *trial) observe(tree embedding, inferred *sight) {
 	inferred.ResetTo(t.Scheme)
-	inferred.unblinded, inferred.nodes = nil, nil
+	inferred.unblinded, inferred.nodes, inferred.shortcuts = nil, nil, nil
 	if t.Scheme == embed.Blinded {
 		t.unblind(tree, inferred)
 	}

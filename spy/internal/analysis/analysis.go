@@ -62,6 +62,8 @@ type Result struct {
 	LastChange wire.Time
 	// OldestSighting is the time of the earliest sighting used, or Forever.
 	OldestSighting wire.Time
+	// Due is the time up to which all spies must report for one more trap to count as lost, or Forever.
+	Due wire.Time
 
 	trees []*tree
 }
@@ -138,7 +140,7 @@ func Analyze(db store.Snapshot, m Moment) (*Result, error) {
 		return nil, err
 	}
 
-	result := &Result{StableSince: since, LastChange: lastChange, OldestSighting: traffic.oldest}
+	result := &Result{StableSince: since, LastChange: lastChange, OldestSighting: traffic.oldest, Due: traffic.due}
 	for _, number := range slices.Sorted(maps.Keys(trees)) {
 		result.trees = append(result.trees, trees[number])
 	}

@@ -6,7 +6,6 @@ import (
 	"github.com/hedgerow-net/hedgerow/embed"
 	"github.com/hedgerow-net/hedgerow/routing"
 	"github.com/hedgerow-net/hedgerow/spy/infer"
-	"github.com/hedgerow-net/hedgerow/spy/internal/store"
 	"github.com/hedgerow-net/hedgerow/spy/internal/wire"
 )
 
@@ -85,83 +84,4 @@ func (t *tree) unblind(spies map[string]Spy) {
 			view.Friends[j].Position, view.Friends[j].Own = whole(f.Position), whole(f.Own)
 		}
 	}
-}
-
-// addClimbs is addTraces for blinded coordinates, where distance does not order
-// the sightings. Only the one at which the packet began is known to come first.
-func (t *tree) addClimbs(packet []sighting, anchor int, reporters []reporter) {
-	began := func(s sighting) bool { return s.previous == 0 }
-	first := slices.IndexFunc(packet, began)
-	if first < 0 || slices.ContainsFunc(packet[first+1:], began) {
-		return
-	}
-	for _, received := range packet {
-		if !began(received) {
-			t.addTrace(packet[first], received, anchor, reporters)
-		}
-	}
-}
-
-// Traps lists those that the spy with this peer ID should send.
-func (r *Result) Traps(spy string) []wire.Trap {
-	traps := []wire.Trap{}
-	for _, t := range r.trees {
-		if t.blinded() {
-			traps = append(traps, t.traps(spy)...)
-		}
-	}
-	return traps
-}
-
-func (t *tree) traps(spy string) (traps []wire.Trap) {
-	home, outlet, found := t.highestHome()
-	if !found {
-		return nil
-	}
-	// Of a member's spies, the one that the knowledge cites sends.
-	friends := map[int]string{}
-	for _, view := range t.views {
-		for _, f := range view.Friends {
-			h, linked := t.hops[hopKey{view.index, store.PeerKey(f.ID)}]
-			if linked && view.spy.Spy == spy && t.seen[f.Position.Coordinate].seenBy == view.spy.Name {
-				friends[h.friend] = f.Name
-			}
-		}
-	}
-	for _, planned := range t.overlay.Traps(outlet) {
-		bait := t.nodes[planned.Bait].Coordinate
-		trap := wire.Trap{Tree: t.number, Home: home.Append(nil), Bait: embed.BlindedCoordinate(bait.Depth(), bait.Last())}
-		for _, place := range planned.Given {
-			if name, ours := friends[place]; ours {
-				trap.Through = append(trap.Through, name)
-			}
-		}
-		if len(trap.Through) > 0 {
-			traps = append(traps, trap)
-		}
-	}
-	return traps
-}
-
-// highestHome returns the start of an address that leads to the highest place
-// of a spy, and the depth of the friend from whom the spy then gets its packets.
-func (t *tree) highestHome() (home routing.Prefix, outlet int, found bool) {
-	highest := len(t.nodes)
-	for _, view := range t.views {
-		for _, f := range view.Friends {
-			h, linked := t.hops[hopKey{view.index, store.PeerKey(f.ID)}]
-			if !linked || h.own >= highest || t.nodes[h.friend].Source == infer.Spy {
-				continue
-			}
-			own := f.Own.Coordinate
-			if own.Depth() == 0 {
-				return routing.NewPrefix(), 1, true // what bears no tag climbs to the root
-			}
-			if target, held := mintedThrough(f); held && isChild(f.Own, f.Position) && target.Matches(own.Depth()-1, own.Last()) {
-				home, found = target.Prefix(own.Depth())
-				highest, outlet = h.own, own.Depth()-1
-			}
-		}
-	}
-	return home, outlet, found
 }

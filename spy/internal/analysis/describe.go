@@ -154,6 +154,10 @@ func (t *tree) describeLinks() []knowledge.Link {
 
 func (t *tree) describeTrace(index int) knowledge.Trace {
 	trace, origin := t.traces[index], t.origins[index]
+	lost := trace.Last == infer.Lost
+	if lost {
+		trace.Last, trace.Receiver = trace.First, trace.First
+	}
 	return knowledge.Trace{
 		Packet:   origin.packet.String(),
 		Sender:   origin.sender,
@@ -161,5 +165,6 @@ func (t *tree) describeTrace(index int) knowledge.Trace {
 		Last:     t.nodes[trace.Last].Coordinate,
 		Receiver: t.nodes[trace.Receiver].Coordinate,
 		Anchor:   t.nodes[trace.Anchor].Coordinate,
+		Lost:     lost,
 	}
 }

@@ -9,6 +9,7 @@ import (
 	"sort"
 
 	"github.com/hedgerow-net/hedgerow/embed"
+	"github.com/hedgerow-net/hedgerow/routing"
 	"github.com/hedgerow-net/hedgerow/spy/infer"
 	"github.com/hedgerow-net/hedgerow/spy/internal/store"
 	"github.com/hedgerow-net/hedgerow/spy/internal/wire"
@@ -23,6 +24,10 @@ type traffic struct {
 	sightings []sighting
 	oldest    wire.Time
 	capped    bool // older sightings were left out
+
+	// Every spy has reported up to complete. Once they all have up to due, one more trap counts as lost.
+	complete, due wire.Time
+	forger        *routing.Keyring
 }
 
 type sighting struct {
@@ -40,8 +45,9 @@ type traceOrigin struct {
 }
 
 func readTraffic(db store.Snapshot, reporters []reporter, from, until wire.Time) (*traffic, error) {
-	t := &traffic{reporters: reporters, oldest: wire.Forever}
+	t := &traffic{reporters: reporters, oldest: wire.Forever, complete: until, due: wire.Forever, forger: wire.Forger()}
 	for i, r := range reporters {
+		t.complete = min(t.complete, r.Complete)
 		// Whatever the clocks say, a sighting from before the spy's own last change is out.
 		var lastView int64
 		for _, view := range r.views {
@@ -131,13 +137,13 @@ func (t *traffic) addTargets(db store.Snapshot, trees map[uint8]*tree, freshSinc
 }
 
 func (t *traffic) addTraces(db store.Snapshot, trees map[uint8]*tree) error {
-	var seenTwice []int64
+	var telling []int64
 	for packet := range packets(t.sightings) {
-		if len(packet) > 1 {
-			seenTwice = append(seenTwice, packet[0].target)
+		if len(packet) > 1 || packet[0].began() && trees[0].blinded() {
+			telling = append(telling, packet[0].target)
 		}
 	}
-	return db.Targets(slices.Compact(seenTwice), func(key int64, stored wire.Target) error {
+	err := db.Targets(slices.Compact(telling), func(key int64, stored wire.Target) error {
 		tree := trees[stored.Tree]
 		if tree == nil || tree.root != stored.Root || len(tree.nodes) == 0 {
 			return nil
@@ -146,22 +152,27 @@ func (t *traffic) addTraces(db store.Snapshot, trees map[uint8]*tree) error {
 		if err != nil {
 			return err
 		}
-		anchor, add := tree.overlay.Anchor(target.Matches), tree.addTraces
 		if tree.blinded() {
-			add = tree.addClimbs
+			t.addClimbs(tree, target, t.towards(key))
+			return nil
 		}
+		anchor := tree.overlay.Anchor(target.Matches)
 		for packet := range packets(t.towards(key)) {
-			add(packet, anchor, t.reporters)
+			tree.addTraces(packet, anchor, t.reporters)
 		}
 		return nil
 	})
+	for _, tree := range trees {
+		tree.addLosses(t.reporters)
+	}
+	return err
 }
 
 // addTraces makes a trace record of each two consecutive sightings of a packet.
 // Every hop but a probe's first comes nearer the target, so distance orders them.
 func (t *tree) addTraces(packet []sighting, anchor int, reporters []reporter) {
 	remaining := func(s sighting) int {
-		if s.previous == 0 {
+		if s.began() {
 			return math.MaxInt
 		}
 		return embed.Distance(t.nodes[t.hops[hopKey{s.spy, s.previous}].own].Coordinate, t.nodes[anchor].Coordinate)
@@ -188,9 +199,12 @@ func (t *tree) addTrace(sent, received sighting, anchor int, reporters []reporte
 	if !left || !arrived || t.nodes[out.friend].Source == infer.Spy || t.nodes[in.friend].Source == infer.Spy {
 		return
 	}
-	if trace := (infer.Trace{First: out.friend, Last: in.friend, Receiver: in.own, Anchor: anchor}); !t.traced[trace] {
+	t.noteTrace(infer.Trace{First: out.friend, Last: in.friend, Receiver: in.own, Anchor: anchor}, traceOrigin{sent.packet, reporters[sent.spy].Name})
+}
+
+func (t *tree) noteTrace(trace infer.Trace, origin traceOrigin) {
+	if !t.traced[trace] {
 		t.traced[trace] = true
-		t.traces = append(t.traces, trace)
-		t.origins = append(t.origins, traceOrigin{sent.packet, reporters[sent.spy].Name})
+		t.traces, t.origins = append(t.traces, trace), append(t.origins, origin)
 	}
 }

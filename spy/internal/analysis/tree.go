@@ -43,6 +43,7 @@ type tree struct {
 	traces  []infer.Trace
 	origins []traceOrigin
 	traced  map[infer.Trace]bool
+	losses  losses
 	proofs  *infer.Proofs
 }
 

@@ -162,15 +162,6 @@ type Listing struct {
 	Address string `json:"address"`
 }
 
-// Trap tells a prober to forge the bait's tag below Home, which is the binary form
-// of a routing.Prefix, and to give a packet with that target to the friends named.
-type Trap struct {
-	Tree    uint8            `json:"tree"`
-	Home    []byte           `json:"home"`
-	Bait    embed.Coordinate `json:"bait"`
-	Through []string         `json:"through"`
-}
-
 // Decode parses and checks a batch.
 func Decode(data []byte) (*Batch, error) {
 	var b Batch
