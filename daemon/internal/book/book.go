@@ -59,7 +59,12 @@ func Open(dir string) (*Book, error) {
 	b := &Book{}
 	b.cards.noun, b.cards.file = "card", fileIn[Own](dir, "cards.json", "which ends all of this node's cards")
 	b.contacts.noun, b.contacts.file = "contact", fileIn[Contact](dir, "contacts.json", "and add the contacts again")
-	if err := b.cards.load(func(o Own) bool { return card.IsID(routing.KeyID(o.ID)) }); err != nil {
+	// A card under two names would outlast the revoking of one.
+	listed := map[ID]int{}
+	if err := b.cards.load(func(o Own) bool {
+		listed[o.ID]++
+		return card.IsID(routing.KeyID(o.ID)) && listed[o.ID] == 1
+	}); err != nil {
 		return nil, err
 	}
 	if err := b.contacts.load(func(c Contact) bool { return c.Card != card.Card{} }); err != nil {

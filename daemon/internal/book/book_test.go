@@ -63,6 +63,16 @@ func TestADamagedFileIsNamedAndLeft(t *testing.T) {
 	}
 }
 
+func TestACardUnderTwoNamesIsRefused(t *testing.T) {
+	dir, id := t.TempDir(), ID(card.NewID())
+	if err := fileIn[Own](dir, "cards.json", "").save([]Own{{"one", id}, {"copy", id}}); err != nil {
+		t.Fatal(err)
+	}
+	if _, err := Open(dir); err == nil || !strings.Contains(err.Error(), `"copy" is incomplete or listed twice`) {
+		t.Error(err)
+	}
+}
+
 func TestAChangeThatCannotBeWrittenIsNone(t *testing.T) {
 	dir := filled(t)
 	b, _ := Open(dir)
