@@ -209,6 +209,9 @@ func TestAFailureSaysWhatTheSenderCanKnow(t *testing.T) {
 			}
 			pass(21 * time.Minute)
 		}
+		if err := c.write("b", Recipient{Contact: "a"}, "", ""); !errors.Is(err, ErrUnknownName) || !strings.Contains(err.Error(), "only a friend") {
+			t.Errorf("to a friend who is no contact: %v", err)
+		}
 		if err := c.write("b", to, "nobody", ""); !errors.Is(err, ErrUnknownName) {
 			t.Errorf("as a card that it lacks: %v", err)
 		}
@@ -222,9 +225,8 @@ func TestASenderIsAnonymousUnlessItProvesACard(t *testing.T) {
 		must(0, c.write("b", to, "for-c", "it is me"))
 		must(0, c.write("b", to, "", "guess who"))
 		must(0, c.write("b", c.newCard("c", "other"), "", "guess again"))
-		// d has had Bob's introduction, and shows it as its own.
-		introduction := card.NewOwner(keyOf("b"), routing.KeyID(c.nodes["b"].book.Cards()[0].ID)).Introduce(c.nodes["b"].keyring.Key(routing.KeyID(c.nodes["b"].book.Cards()[0].ID)).Public())
-		must(0, must(c.nodes["d"].endpoint.To(c.address("c", routing.Obfuscated))).Send(t.Context(), conversation.Message{Introduction: introduction}))
+		// d holds Bob's card, and shows it as its own.
+		must(0, must(c.nodes["d"].endpoint.To(c.address("c", routing.Obfuscated))).Send(t.Context(), conversation.Message{Introduction: bobs.Card}))
 
 		must(0, c.nodes["c"].AddContact(Contact{"bob", bobs.Card}))
 		got, keys := c.unread("c"), map[routing.PublicKey]bool{}

@@ -2,6 +2,7 @@ package daemon
 
 import (
 	"encoding/binary"
+	"errors"
 	"testing"
 	"time"
 
@@ -45,6 +46,22 @@ func TestTheDirectoryDoesNotTellWhichAddressesAreTheRoots(t *testing.T) {
 			if must(0, target.Target.UnmarshalBinary(spoiled)); answered(target) {
 				t.Errorf("the address of %s is answered for", owner)
 			}
+		}
+	})
+}
+
+// Mallory, at d, holds Bob's card and so his address. She publishes that as her own.
+func TestACardCannotLeadToSomebodyElse(t *testing.T) {
+	inCluster(t, "ab ac ad", func(t *testing.T, c *cluster) {
+		c.start("abcd")
+		c.newCard("c", "alice")
+		mallory, root := card.NewOwner(keyOf("d"), card.NewID()), c.nodes["a"].forest.trees[0].current.Load().stand()
+		record := mallory.Seal(card.Realm{Root: root.Position.Root}, card.Edition{Number: root.Number}, c.address("b", routing.Obfuscated), false)
+		must(c.nodes["d"].endpoint.Ask(t.Context(), directoryOfA(), directory.Message{Kind: directory.Publish, Body: record}.Bytes()))
+
+		err := c.write("c", Recipient{Card: mallory.Card()}, "alice", "yes, I agree")
+		if got := c.texts("b"); !errors.Is(err, ErrNoAnswer) || len(got) > 0 || c.metric("a", "directory_records", "0") != 2 {
+			t.Errorf("Alice was told %v, and Bob has %q as proved to be hers", err, got)
 		}
 	})
 }

@@ -2,6 +2,9 @@ package daemon
 
 import (
 	"errors"
+	"fmt"
+	"slices"
+	"strings"
 
 	"github.com/hedgerow-net/hedgerow/daemon/internal/post"
 	"github.com/hedgerow-net/hedgerow/internal/linecode"
@@ -58,7 +61,7 @@ func (n *Node) resolve(r Recipient, from string) (to post.To, err error) {
 	case r.Contact != "":
 		contact, err := n.book.Contact(r.Contact)
 		if err != nil {
-			return to, err
+			return to, n.explainUnknown(r.Contact, err)
 		}
 		to.Card = contact.Card
 	case r.Card != Card{}:
@@ -77,4 +80,12 @@ func (n *Node) resolve(r Recipient, from string) (to post.To, err error) {
 	own, err := n.book.Card(from)
 	to.As = own.ID
 	return to, err
+}
+
+// explainUnknown is for those who take a friend for a contact.
+func (n *Node) explainUnknown(name string, unknown error) error {
+	if slices.ContainsFunc(n.configuredFriends(), func(f *friend) bool { return f.Name == name || strings.HasSuffix(name, f.ID) }) {
+		return fmt.Errorf("%w contact named %.70q, only a friend, which is a link; to write to them, ask for a card and 'hedgerow contact add' it", ErrUnknownName, name)
+	}
+	return unknown
 }

@@ -49,10 +49,9 @@ type blindedKey struct {
 }
 
 func (o Owner) blind(realm Realm) blindedKey {
-	expanded, factor := sha512.Sum512(o.key.Seed()), blindingFactor(o.Card(), realm)
-	scalar := must(edwards25519.NewScalar().SetBytesWithClamping(expanded[:32]))
-	scalar.Multiply(scalar, factor)
-	prefix := sha512.Sum512(slices.Concat([]byte("hedgerow card prefix 1\x00"), expanded[32:], factor.Bytes()))
+	factor := blindingFactor(o.card, realm)
+	scalar := edwards25519.NewScalar().Multiply(o.scalar, factor)
+	prefix := sha512.Sum512(slices.Concat([]byte("hedgerow card prefix 1\x00"), o.prefix[:], factor.Bytes()))
 	return blindedKey{Label(new(edwards25519.Point).ScalarBaseMult(scalar).Bytes()), scalar, prefix[:32]}
 }
 

@@ -1,5 +1,5 @@
-// Package card is the cryptography of cards: their text, the records that say
-// where one leads, and the proof that a sender owns one.
+// Package card is the cryptography of cards: their text, their keys, and the
+// records that say where one leads.
 package card
 
 import (

@@ -28,7 +28,7 @@ func addressIn(tree int) routing.Address {
 func TestWhatACardDerivesNeverChanges(t *testing.T) {
 	c := ownerOf(1).Card()
 	label := must(LabelOf(c, realm))
-	if got := c.String() + " " + Card(label).String(); got != "hcard13sarenioad6eaqrrnj6pn5qet2j6qrgrq2qb3ku4gpc3njlxnxaznjzhxu hcard1xnlsv37uimh4ezm2d6vpx65acs5gmpwxiotpppd2c3vwelxm5nw4scyd7y" {
+	if got := c.String() + " " + Card(label).String(); got != "hcard1wjdyhfonc2m63apogtpaomfyhhlsob4pwedqikwwbke6t3vd3xfykryxme hcard1ydksssfenst3d2xpr47jugogsd3azh7yu2yxm5ybep7setrzyzo2r3xqxm" {
 		t.Errorf("got %s", got)
 	}
 }
@@ -116,13 +116,12 @@ func TestRecordsShareNothingButTheirEditionAndSize(t *testing.T) {
 	}
 }
 
-func TestAnIntroductionIsOfOneKey(t *testing.T) {
-	introduction := ownerOf(1).Introduce(routing.PublicKey{1})
-	if c, proved := introduction.Check(routing.PublicKey{1}); !proved || c != ownerOf(1).Card() {
-		t.Error("its own key is refused")
-	}
-	if _, proved := introduction.Check(routing.PublicKey{2}); proved {
-		t.Error("a recipient can pass it off as its own")
+func TestACardHasItsOwnAddressKeyAndNoOther(t *testing.T) {
+	keys := routing.NewKeyring(secret)
+	for n := range byte(16) {
+		if c := ownerOf(n).Card(); !c.Has(keys.Key(routing.KeyID{n}).Public()) || c.Has(keys.Key(routing.KeyID{n + 1}).Public()) {
+			t.Errorf("card %d", n)
+		}
 	}
 }
 

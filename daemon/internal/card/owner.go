@@ -2,8 +2,9 @@ package card
 
 import (
 	"bytes"
-	"crypto/ed25519"
 	"crypto/rand"
+
+	"filippo.io/edwards25519"
 
 	"github.com/hedgerow-net/hedgerow/internal/derive"
 	"github.com/hedgerow-net/hedgerow/routing"
@@ -24,35 +25,25 @@ func IsID(id routing.KeyID) bool { return bytes.HasPrefix(id[:], []byte(idMark))
 
 // Owner is the secret half of a card.
 type Owner struct {
-	key ed25519.PrivateKey
+	card   Card
+	scalar *edwards25519.Scalar
+	// prefix makes the nonces of signatures.
+	prefix [32]byte
 }
 
-// NewOwner derives a card from the node's key.
+// NewOwner derives a card from the node's key. Its scalar is that of the address key
+// with this ID, so a card can lead to, and speak for, nobody else.
 func NewOwner(secret [32]byte, id routing.KeyID) Owner {
-	seed := derive.Key(secret[:], "card", id[:])
-	return Owner{ed25519.NewKeyFromSeed(seed[:])}
+	seed := derive.Key(secret[:], "address key", id[:])
+	scalar := must(edwards25519.NewScalar().SetBytesWithClamping(seed[:]))
+	return Owner{Card(new(edwards25519.Point).ScalarBaseMult(scalar).Bytes()), scalar, derive.Key(secret[:], "card", id[:])}
 }
 
 // Card returns the public half.
-func (o Owner) Card() Card { return Card(o.key[ed25519.SeedSize:]) }
+func (o Owner) Card() Card { return o.card }
 
-// Introduction is a card, and its word that an address key is its owner's. It is
-// the same in every message, so it proves nothing about any of them to a third party.
-type Introduction [len(Card{}) + ed25519.SignatureSize]byte
-
-func introducing(key routing.PublicKey) []byte {
-	return append([]byte("hedgerow card key 1\x00"), key[:]...)
-}
-
-// Introduce vouches for the card's own address key.
-func (o Owner) Introduce(key routing.PublicKey) *Introduction {
-	c := o.Card()
-	return (*Introduction)(append(c[:], ed25519.Sign(o.key, introducing(key))...))
-}
-
-// Check returns the card, if it vouches for the key that the message came under.
-func (i *Introduction) Check(sender routing.PublicKey) (Card, bool) {
-	c := Card(i[:])
-	_, err := c.point()
-	return c, err == nil && ed25519.Verify(c[:], introducing(sender), i[len(c):])
+// Has reports whether key is the card's address key: the card as X25519, by the map of RFC 7748.
+func (c Card) Has(key routing.PublicKey) bool {
+	p, err := c.point()
+	return err == nil && routing.PublicKey(p.BytesMontgomery()) == key
 }

@@ -103,7 +103,7 @@ func Open(c Card, realm Realm, label Label, data []byte) (routing.Address, error
 		return address, ErrForged
 	case content[0] == 0:
 		return address, ErrRevoked
-	case address.UnmarshalBinary(content[1:]) != nil || len(address.Targets) != 1 || address.Targets[0].Tree != realm.Tree:
+	case address.UnmarshalBinary(content[1:]) != nil || len(address.Targets) != 1 || address.Targets[0].Tree != realm.Tree || !c.Has(address.Key):
 		return routing.Address{}, ErrForged
 	}
 	return address, nil

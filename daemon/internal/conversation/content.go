@@ -21,7 +21,7 @@ const (
 	kindProbe
 	kindQuestion
 	kindAnswer
-	kindIntroducedChunk // a card.Introduction, and then a chunk
+	kindIntroducedChunk // the sender's card, and then a chunk
 )
 
 // isTalk is true of what users say to each other. It makes them correspondents,

@@ -29,12 +29,12 @@ func messageID(a *arrival, context ...byte) inbox.ID {
 }
 
 func (e *Endpoint) onChunk(a arrival) error {
-	var introduction *card.Introduction
+	var introduction card.Card
 	if a.kind == kindIntroducedChunk {
 		if len(a.body) < len(introduction) {
 			return errMalformed
 		}
-		introduction, a.body = (*card.Introduction)(a.body), a.body[len(introduction):]
+		introduction, a.body = card.Card(a.body), a.body[len(introduction):]
 	}
 	c, err := parseChunk(a.body)
 	if err != nil {
@@ -67,13 +67,11 @@ func (e *Endpoint) onChunk(a arrival) error {
 	return nil
 }
 
-// messageOf leaves a sender anonymous whose introduction is not of its own key.
-func messageOf(a *arrival, introduction *card.Introduction, payload []byte) inbox.Message {
+// messageOf leaves a sender anonymous who has not written under the key of the card that it gives.
+func messageOf(a *arrival, introduction card.Card, payload []byte) inbox.Message {
 	m := inbox.Message{From: a.from, Received: time.Now(), Payload: payload, Card: a.card}
-	if introduction != nil {
-		if sender, proved := introduction.Check(a.from.Key); proved {
-			m.SenderCard = sender.String()
-		}
+	if a.kind == kindIntroducedChunk && introduction.Has(a.from.Key) {
+		m.SenderCard = introduction.String()
 	}
 	return m
 }

@@ -17,8 +17,8 @@ type Message struct {
 	// ID is chosen if it is zero. The recipient keeps one message of each ID from a correspondent.
 	ID      ID
 	Payload []byte
-	// Introduction, if any, must be of the card that the message is sent as.
-	Introduction *card.Introduction
+	// Introduction, if any, must be the card that the message is sent as.
+	Introduction card.Card
 }
 
 // CheckSize refuses a payload that is too large for a message.
@@ -47,7 +47,7 @@ func (c Correspondent) Send(ctx context.Context, m Message) error {
 type transfer struct {
 	*exchange
 	message      []byte
-	introduction *card.Introduction
+	introduction card.Card
 	chunks       int
 
 	have, next int   // the recipient has all below have; none from next on has been sent
@@ -141,7 +141,7 @@ func (t *transfer) sendChosen(ctx context.Context) error {
 func (t *transfer) sendChunk(index int) error {
 	c := chunk{id: t.id, size: len(t.message), index: index, data: chunkData(t.message, index)}
 	c.tag = t.flights.add(index, len(c.data), time.Now())
-	if t.introduction != nil {
+	if t.introduction != (card.Card{}) {
 		return t.send(kindIntroducedChunk, slices.Concat(t.introduction[:], c.header()), c.data)
 	}
 	return t.send(kindChunk, c.header(), c.data)

@@ -31,7 +31,7 @@ func (o *Office) Send(ctx context.Context, to To, message conversation.Message) 
 		if p == nil {
 			return conversation.ErrRevokedHere
 		}
-		message.Introduction = p.owner.Introduce(o.Endpoint.Keyring.Key(p.id).Public())
+		message.Introduction = p.owner.Card()
 	}
 	return o.reach(ctx, to, func(ctx context.Context, c conversation.Correspondent) error { return c.Send(ctx, message) })
 }
