@@ -28,6 +28,7 @@ type Embedding struct {
 	holders     map[embed.Coordinate]graph.Node // the same, the other way; filled from placed when asked
 	placed      []placement
 	seats       map[graph.Node][]graph.Node // each parent's children, by index
+	scratch     []graph.Node
 }
 
 type placement struct {
@@ -179,13 +180,8 @@ func (e *Embedding) children(parent graph.Node) []graph.Node {
 	if known {
 		return seats
 	}
-	for _, friend := range e.graph.Friends(parent) {
-		if e.IsChild(friend, parent) {
-			seats = append(seats, friend)
-		}
-	}
-	if len(seats) > 0 {
-		seats = append(seats, slices.Repeat([]graph.Node{Decoy}, e.decoys)...)
+	if e.scratch = e.appendChildren(e.scratch[:0], parent); len(e.scratch) > 0 {
+		seats = slices.Concat(e.scratch, slices.Repeat([]graph.Node{Decoy}, e.decoys))
 	}
 	e.random.Shuffle(len(seats), func(i, j int) { seats[i], seats[j] = seats[j], seats[i] })
 	e.seats[parent] = seats

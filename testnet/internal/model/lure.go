@@ -44,7 +44,6 @@ type pose struct {
 // child, and returns its members. The victim is the first.
 func (t *Tree) Usurp(l Lure) []graph.Node {
 	t.pose = &pose{l, None, true}
-	t.parent[l.Victim] = l.Spy
 	return t.spread(l.Victim, 1)
 }
 
@@ -76,7 +75,6 @@ func (t *Tree) Borrow(l Lure, enumerated bool) ([]graph.Node, bool) {
 		taken = t.secrets.rank(l.Victim, place(l.Spy)) < t.secrets.rank(l.Victim, place(t.bestParent(l.Victim)))
 	}
 	if t.pose = (&pose{l, lender, taken}); taken {
-		t.parent[l.Victim] = l.Spy
 		t.lift(l.Victim, offered)
 	}
 	return t.members, true
@@ -91,6 +89,7 @@ func (t *Tree) lift(n graph.Node, depth int32) {
 		t.depth[n] = depth
 	}
 	set(n, depth)
+	t.parents.current = false
 	for queue := []graph.Node{n}; len(queue) > 0; queue = queue[1:] {
 		below := t.depth[queue[0]] + 1
 		for _, friend := range t.graph.Friends(queue[0]) {

@@ -15,6 +15,7 @@ func (t *Tree) spread(top graph.Node, depth int32) []graph.Node {
 	const thrift = 4
 	first, untried := len(t.members), 2*t.graph.Links()
 	t.members, t.depth[top] = append(t.members, top), depth
+	t.parents.current = false
 	for next := first; next < len(t.members); {
 		level, links := t.members[next:], 0
 		for _, n := range level {

@@ -28,7 +28,7 @@ type Tree struct {
 	graph   *graph.Graph
 	secrets *Secrets
 	depth   []int32
-	parent  []graph.Node // None until found
+	parents parents
 	members []graph.Node
 	leaves  []graph.Node
 	level   nodeSet // the deepest, while the tree grows
@@ -39,7 +39,7 @@ type Tree struct {
 // NewTree returns a forest with no members yet. leaves are the leaf spies.
 func NewTree(secrets *Secrets, leaves []graph.Node) *Tree {
 	nodes := secrets.graph.Nodes()
-	t := &Tree{graph: secrets.graph, secrets: secrets, depth: make([]int32, nodes), parent: make([]graph.Node, nodes)}
+	t := &Tree{graph: secrets.graph, secrets: secrets, depth: make([]int32, nodes)}
 	t.members, t.level = make([]graph.Node, 0, nodes), make(nodeSet, nodes/64+1)
 	t.Reset(leaves)
 	return t
@@ -51,12 +51,13 @@ func NewSearch(g *graph.Graph) *Tree { return NewTree(&Secrets{graph: g}, nil) }
 // Reset empties the forest and keeps the memory.
 func (t *Tree) Reset(leaves []graph.Node) {
 	for n := range t.depth {
-		t.depth[n], t.parent[n] = unreached, None
+		t.depth[n] = unreached
 	}
 	for _, n := range leaves {
 		t.depth[n] = leafSpy
 	}
 	t.members, t.leaves, t.away, t.pose = t.members[:0], leaves, 0, nil
+	t.parents.current = false
 }
 
 // Remove takes nodes other than spies out of an empty forest.
@@ -113,52 +114,6 @@ func (t *Tree) IsLeaf(n graph.Node) bool { return t.depth[n] == leafSpy }
 
 // Depth returns a member's distance from its root.
 func (t *Tree) Depth(n graph.Node) int { return int(t.depth[n]) }
-
-// Parent returns the best-ranked of a member's shallowest friends, or None for
-// a root and for a node that is no member.
-func (t *Tree) Parent(n graph.Node) graph.Node {
-	if t.parent[n] == None && t.depth[n] > 0 {
-		t.parent[n] = t.bestParent(n)
-	}
-	return t.parent[n]
-}
-
-func (t *Tree) bestParent(n graph.Node) graph.Node {
-	friends, above, best := t.graph.Friends(n), t.depth[n]-1, -1
-	for place, friend := range friends {
-		if t.depth[friend] == above && (best < 0 || t.secrets.rank(n, place) < t.secrets.rank(n, best)) {
-			best = place
-		}
-	}
-	return friends[best]
-}
-
-// IsChild reports whether a member's friend hangs from it, other than by a lure.
-func (t *Tree) IsChild(friend, member graph.Node) bool {
-	return !t.posing(friend, member) && (t.depth[friend] == leafSpy || t.depth[friend] == t.depth[member]+1 && t.prefers(friend, member))
-}
-
-// prefers reports whether Parent would return this one of n's shallowest friends.
-// The answer is no as a rule, and then takes only a rank or two.
-func (t *Tree) prefers(n, candidate graph.Node) bool {
-	if t.parent[n] != None {
-		return t.parent[n] == candidate
-	}
-	friends, above, own := t.graph.Friends(n), t.depth[candidate], -1
-	for place, friend := range friends {
-		if t.depth[friend] != above || friend == candidate {
-			continue
-		}
-		if own < 0 {
-			own, _ = slices.BinarySearch(friends, candidate)
-		}
-		if t.secrets.rank(n, place) < t.secrets.rank(n, own) {
-			return false
-		}
-	}
-	t.parent[n] = candidate
-	return true
-}
 
 // Stranded counts the nodes that hold no place in the forest.
 func (t *Tree) Stranded() int {
