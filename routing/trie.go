@@ -1,8 +1,9 @@
 package routing
 
 import (
-	"bytes"
+	"encoding/binary"
 	"slices"
+	"sort"
 
 	"github.com/hedgerow-net/hedgerow/embed"
 )
@@ -44,9 +45,10 @@ func (t *trie) visit(c embed.Coordinate, mark func(*branch)) {
 	b := &t.top
 	mark(b)
 	for i := range c.Depth() {
-		at, found := b.search(c.At(i))
+		element := c.At(i)
+		at, found := b.search(element)
 		if !found {
-			b.below = slices.Insert(b.below, at, &branch{element: c.At(i), friend: -1})
+			b.below = slices.Insert(b.below, at, &branch{element: element, friend: -1})
 		}
 		b = b.below[at]
 		mark(b)
@@ -54,9 +56,17 @@ func (t *trie) visit(c embed.Coordinate, mark func(*branch)) {
 }
 
 func (b *branch) search(e embed.Element) (int, bool) {
-	return slices.BinarySearchFunc(b.below, e, func(b *branch, e embed.Element) int {
-		return bytes.Compare(b.element[:], e[:])
+	high, low := halves(&e)
+	at := sort.Search(len(b.below), func(i int) bool {
+		h, l := halves(&b.below[i].element)
+		return h > high || h == high && l >= low
 	})
+	return at, at < len(b.below) && b.below[at].element == e
+}
+
+// halves compare faster than an element's bytes.
+func halves(e *embed.Element) (high, low uint64) {
+	return binary.BigEndian.Uint64(e[:8]), binary.BigEndian.Uint64(e[8:])
 }
 
 // towards returns the branch that matches element i of the target, if any.
