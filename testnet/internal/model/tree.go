@@ -45,9 +45,6 @@ func NewTree(secrets *Secrets, leaves []graph.Node) *Tree {
 	return t
 }
 
-// NewSearch returns a forest that knows depths, but not parents.
-func NewSearch(g *graph.Graph) *Tree { return NewTree(&Secrets{graph: g}, nil) }
-
 // Reset empties the forest and keeps the memory.
 func (t *Tree) Reset(leaves []graph.Node) {
 	for n := range t.depth {
