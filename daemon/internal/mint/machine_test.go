@@ -2,6 +2,7 @@ package mint
 
 import (
 	"bytes"
+	"cmp"
 	"math/rand/v2"
 	"testing"
 	"time"
@@ -56,10 +57,7 @@ func TestNoHonestEntryAppearsTwiceUnderAncestorsThatRepeatThemselves(t *testing.
 		repeated := map[int]routing.Prefix{}
 		w.tamper = func(from, _ int, m Message) (Message, bool) {
 			for i := range m.Grant {
-				if _, chosen := repeated[from]; !chosen {
-					repeated[from] = m.Grant[0]
-				}
-				if from < liars {
+				if repeated[from] = cmp.Or(repeated[from], m.Grant[0]); from < liars {
 					m.Grant[i] = repeated[from]
 				}
 			}
