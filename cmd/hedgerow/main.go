@@ -17,6 +17,7 @@ import (
 	"github.com/hedgerow-net/hedgerow/cmd/hedgerow/internal/nodecmd"
 	"github.com/hedgerow-net/hedgerow/cmd/hedgerow/internal/studycmd"
 	"github.com/hedgerow-net/hedgerow/cmd/hedgerow/internal/testnetcmd"
+	_ "github.com/hedgerow-net/hedgerow/internal/curve" // faster handshakes, for the whole process
 	"github.com/hedgerow-net/hedgerow/internal/version"
 )
 

@@ -10,6 +10,8 @@ import (
 	"runtime"
 	"testing"
 	"time"
+
+	_ "github.com/hedgerow-net/hedgerow/internal/curve" // tests and benchmarks shake hands as the command does
 )
 
 // Root returns the top of the checkout.

@@ -6,10 +6,9 @@ import (
 	"errors"
 
 	"filippo.io/edwards25519"
+	"github.com/cloudflare/circl/dh/x25519"
 	"github.com/libp2p/go-libp2p/core/crypto"
 	"github.com/libp2p/go-libp2p/core/peer"
-
-	"github.com/hedgerow-net/hedgerow/overlay/internal/curve"
 )
 
 var errUnusableID = errors.New("the peer ID does not hold a usable Ed25519 key")
@@ -27,11 +26,11 @@ func (g *Gate) pairKey(friend peer.ID) ([]byte, error) {
 	if err != nil {
 		return nil, err
 	}
-	shared, err := curve.Shared(g.exchange, point.BytesMontgomery())
-	if err != nil {
+	var shared x25519.Key
+	if !x25519.Shared(&shared, (*x25519.Key)(g.exchange), (*x25519.Key)(point.BytesMontgomery())) {
 		return nil, errUnusableID
 	}
-	return shared, nil
+	return shared[:], nil
 }
 
 // CheckID reports whether a peer ID can be a friend's.

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"encoding/hex"
 	"math/rand/v2"
+	"os/exec"
 	"strings"
 	"testing"
 
@@ -37,5 +38,15 @@ func TestItComputesWhatNoiseDoes(t *testing.T) {
 				t.Errorf("with %x: got %x and error %v, want %x and %v", public, got, err, want, wantErr)
 			}
 		}
+	}
+}
+
+func TestAProgramThatEmbedsANodeKeepsItsOwnNoise(t *testing.T) {
+	const module = "github.com/hedgerow-net/hedgerow"
+	list := exec.Command("go", "list", "-f", `{{range .Deps}}{{if eq . "`+module+`/internal/curve"}}{{$.ImportPath}} {{end}}{{end}}`, "./...")
+	list.Dir = "../.."
+	importers, err := list.Output()
+	if got := strings.Join(strings.Fields(string(importers)), " "); err != nil || got != module+"/cmd/hedgerow "+module+"/internal/testenv" {
+		t.Errorf("these change Noise: %s (%v)", got, err)
 	}
 }

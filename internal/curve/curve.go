@@ -1,6 +1,9 @@
 // Package curve gives Noise CIRCL's X25519, which halves the cost of a handshake.
 // Noise's own derives an unused public key in every exchange.
 //
+// Importing it changes Noise for the whole process, so only our own command and
+// tests do, and never a package that somebody else's program may import.
+//
 // libp2p has no option for this. It reads noise.DH25519 as it is initialized,
 // and Go initializes this package first because its import path sorts first.
 // Otherwise handshakes would only be slower, since the two compute the same.
@@ -34,10 +37,7 @@ func (exchange) GenerateKeypair(random io.Reader) (noise.DHKey, error) {
 	return noise.DHKey{Private: private[:], Public: public[:]}, nil
 }
 
-func (exchange) DH(private, public []byte) ([]byte, error) { return Shared(private, public) }
-
-// Shared returns X25519 of the two keys.
-func Shared(private, public []byte) ([]byte, error) {
+func (exchange) DH(private, public []byte) ([]byte, error) {
 	var shared x25519.Key
 	if len(private) != x25519.Size || len(public) != x25519.Size || !x25519.Shared(&shared, (*x25519.Key)(private), (*x25519.Key)(public)) {
 		return nil, errUnusableKey
