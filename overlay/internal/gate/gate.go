@@ -39,7 +39,7 @@ func New(key ed25519.PrivateKey) (*Gate, error) {
 	if err != nil {
 		return nil, err
 	}
-	g := &Gate{Key: private, ciphers: cipherOffers(), exchange: exchangeSecret(key)}
+	g := &Gate{Key: private, ciphers: cipherOffers(hasAES), exchange: exchangeSecret(key)}
 	g.pairKeys.Store(new(map[peer.ID][]byte))
 	if g.ID, err = peer.IDFromPrivateKey(private); err != nil {
 		return nil, err

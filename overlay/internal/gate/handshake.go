@@ -57,7 +57,7 @@ func (g *Gate) Knock(conn net.Conn, friend peer.ID, offers []string) (*Session, 
 	challenge := make([]byte, challengeSize)
 	_, err := io.ReadFull(conn, challenge)
 	if err == nil {
-		s, err = g.secure(&doorway{Wire: &Wire{Conn: conn}, suffix: func(opening []byte) []byte {
+		s, err = g.secure(&doorway{Wire: &Wire{Conn: conn}, challenge: challenge, suffix: func(opening []byte) []byte {
 			return prove(pairKey, streamPurpose, g.ID, transcript(challenge, opening))
 		}}, friend, true, offers)
 	}
@@ -83,7 +83,7 @@ func (g *Gate) Challenge(conn net.Conn, offers []string, passed func(peer.ID)) (
 		return nil, err
 	}
 	passed(friend)
-	return g.secure(&doorway{Wire: &Wire{Conn: conn}, unread: opening}, friend, false, offers)
+	return g.secure(&doorway{Wire: &Wire{Conn: conn}, challenge: challenge, unread: opening}, friend, false, offers)
 }
 
 // secure runs Noise. If both ends offered a cipher for records, the dialer's
@@ -115,7 +115,7 @@ func (g *Gate) secure(door *doorway, friend peer.ID, dialer bool, offers []strin
 	} else {
 		_, err = io.ReadFull(conn, secret)
 	}
-	s.Records = newRecords(s.Wire, secret, dialer, slices.Contains(s.Agreed, offerAES))
+	s.Records = newRecords(s.Wire, secret, door.challenge, dialer, slices.Contains(s.Agreed, offerAES))
 	s.Conn = s.Records
 	return s, err
 }
@@ -124,9 +124,10 @@ func (g *Gate) secure(door *doorway, friend peer.ID, dialer bool, offers []strin
 // one message at a time, since Noise would read ahead into the records.
 type doorway struct {
 	*Wire
-	unread []byte
-	suffix func(opening []byte) []byte // follows the next write
-	open   bool
+	challenge []byte
+	unread    []byte
+	suffix    func(opening []byte) []byte // follows the next write
+	open      bool
 }
 
 func (d *doorway) Read(b []byte) (int, error) {

@@ -33,22 +33,27 @@ const (
 
 	offerAES    = "aes-gcm"
 	offerChaCha = "chacha20-poly1305"
+	// offerNoAES is as long as offerAES, so that a handshake's size does not show the processor.
+	offerNoAES = "not-aes"
 )
 
 var errBadRecord = errors.New("a record is forged or malformed")
 
-// cipherOffers leaves AES out where it would be slow, and would leak through timing.
-func cipherOffers() []string {
-	if cpu.X86.HasAES && cpu.X86.HasPCLMULQDQ || cpu.ARM64.HasAES && cpu.ARM64.HasPMULL {
+// Without the processor's help, AES would be slow, and would leak through timing.
+var hasAES = cpu.X86.HasAES && cpu.X86.HasPCLMULQDQ || cpu.ARM64.HasAES && cpu.ARM64.HasPMULL
+
+func cipherOffers(withAES bool) []string {
+	if withAES {
 		return []string{offerAES, offerChaCha}
 	}
-	return []string{offerChaCha}
+	return []string{offerNoAES, offerChaCha}
 }
 
-// direction seals or opens the records of one sender, in order.
+// direction seals or opens the records of one sender, in order. As in TLS 1.3
+// (RFC 8446, 7.2), a secret gives one key and the next secret, and is then forgotten.
 type direction struct {
 	useAES bool
-	key    [32]byte
+	secret [32]byte
 	aead   cipher.AEAD
 	count  uint64
 	nonce  [12]byte
@@ -57,12 +62,14 @@ type direction struct {
 // next returns the cipher and the nonce of the next record.
 func (d *direction) next() (cipher.AEAD, []byte) {
 	if d.count%recordsPerKey == 0 {
+		key := derive.Key(d.secret[:], "record key", nil)
+		d.secret = derive.Key(d.secret[:], "next record secret", nil)
 		// With a key of this size, none of these fails.
-		if d.key = derive.Key(d.key[:], "next record key", nil); d.useAES {
-			block, _ := aes.NewCipher(d.key[:])
+		if d.useAES {
+			block, _ := aes.NewCipher(key[:])
 			d.aead, _ = cipher.NewGCM(block)
 		} else {
-			d.aead, _ = chacha20poly1305.New(d.key[:])
+			d.aead, _ = chacha20poly1305.New(key[:])
 		}
 	}
 	binary.BigEndian.PutUint64(d.nonce[4:], d.count)
@@ -83,15 +90,17 @@ type Records struct {
 	opened   []byte
 	borrowed []byte // from the pool, while a large record is at hand
 	idle     [idleBuffer]byte
+	failed   error // lasts, or a reader that tried again would skip a spoiled record
 
 	writing sync.Mutex
 	out     direction
 }
 
-func newRecords(conn net.Conn, secret []byte, dialer, useAES bool) *Records {
+// newRecords takes the dialer's secret and the listener's challenge, so either end alone makes the keys fresh.
+func newRecords(conn net.Conn, secret, challenge []byte, dialer, useAES bool) *Records {
 	r := &Records{Conn: conn}
-	r.out = direction{useAES: useAES, key: derive.Key(secret, "dialer's records", nil)}
-	r.in = direction{useAES: useAES, key: derive.Key(secret, "listener's records", nil)}
+	r.out = direction{useAES: useAES, secret: derive.Key(secret, "dialer's records", challenge)}
+	r.in = direction{useAES: useAES, secret: derive.Key(secret, "listener's records", challenge)}
 	if !dialer {
 		r.in, r.out = r.out, r.in
 	}
@@ -100,9 +109,10 @@ func newRecords(conn net.Conn, secret []byte, dialer, useAES bool) *Records {
 
 func (r *Records) Read(b []byte) (int, error) {
 	for len(r.opened) == 0 && len(b) > 0 {
-		if err := r.openNext(); err != nil {
-			return 0, err
+		if r.failed != nil {
+			return 0, r.failed
 		}
+		r.failed = r.openNext()
 	}
 	n := copy(b, r.opened)
 	r.opened = r.opened[n:]
