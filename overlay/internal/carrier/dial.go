@@ -3,7 +3,6 @@ package carrier
 import (
 	"context"
 	"net"
-	"slices"
 	"time"
 
 	"github.com/libp2p/go-libp2p/core/network"
@@ -68,7 +67,7 @@ func (n *Network) linkOver(ctx context.Context, socket net.Conn, friend peer.ID,
 	if err != nil {
 		return err
 	}
-	if !slices.Contains(session.Agreed, lanesID) {
+	if isBare(session, path) {
 		return n.offer(bareStream(session, began, path))
 	}
 	c, err := n.multiplex(session, socket, network.DirOutbound, began, path)

@@ -128,3 +128,30 @@ func TestAFriendsStreamsAndConnectionsAreBounded(t *testing.T) {
 	}
 	t.Error("one connection too many was kept")
 }
+
+// With a relay that stops reading, such a link's end would hold up all who send to it.
+func TestAFriendGetsNoBareLinkThroughARelay(t *testing.T) {
+	mallory, relay, alice := startNetwork(t, "mallory"), startNetwork(t, "relay"), startNetwork(t, "alice")
+	fromMallory := linkTo(t, mallory, relay, map[peer.ID]Friend{})
+	fromAlice := linkTo(t, alice, relay, map[peer.ID]Friend{mallory.ID(): {}})
+	if err := errors.Join(
+		alice.SetFriends(map[peer.ID]Friend{relay.ID(): {}, mallory.ID(): {Via: relay.ID()}}),
+		mallory.SetFriends(map[peer.ID]Friend{relay.ID(): {}, alice.ID(): {Via: relay.ID()}}),
+		alice.nameAt(t.Context(), fromAlice, mallory.ID()), mallory.nameAt(t.Context(), fromMallory, alice.ID()),
+	); err != nil {
+		t.Fatal(err)
+	}
+	circuit, err := mallory.dialCircuit(t.Context(), alice.ID(), relay.ID())
+	if err != nil {
+		t.Fatal(err)
+	}
+	session, err := mallory.gate.Knock(circuit, alice.ID(), []string{LinkProtocol})
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer session.Close()
+	_ = session.SetDeadline(time.Now().Add(time.Minute))
+	if _, err := session.Read(make([]byte, 1)); !errors.Is(err, io.EOF) && !errors.Is(err, network.ErrReset) {
+		t.Errorf("the circuit stayed open: %v", err)
+	}
+}

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"net"
+	"slices"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -46,7 +47,13 @@ type lanes struct {
 	toSide   net.Conn
 }
 
-var errNoRecords = errors.New("the friend offered lanes without a cipher")
+var errNoLanes = errors.New("the friend did not offer lanes and a cipher for them")
+
+// isBare reports whether a link runs on the session itself. No circuit may be
+// bare: closing one waits for the relay, and a link's end must not block.
+func isBare(session *gate.Session, path Path) bool {
+	return !path.Relayed && !slices.Contains(session.Agreed, lanesID)
+}
 
 // multiplex puts lanes on a session, or closes it.
 func (n *Network) multiplex(session *gate.Session, socket net.Conn, direction network.Direction, began time.Time, path Path) (*connection, error) {
@@ -57,8 +64,8 @@ func (n *Network) multiplex(session *gate.Session, socket net.Conn, direction ne
 	} else if l.local, err = manet.FromNetAddr(socket.LocalAddr()); err == nil {
 		l.remote, err = manet.FromNetAddr(socket.RemoteAddr())
 	}
-	if session.Records == nil {
-		err = errNoRecords
+	if session.Records == nil || !slices.Contains(session.Agreed, lanesID) {
+		err = errNoLanes
 	}
 	if err != nil {
 		socket.Close()

@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"net"
 	"os"
-	"slices"
 	"time"
 
 	"github.com/libp2p/go-libp2p/core/network"
@@ -127,7 +126,7 @@ func (n *Network) admit(socket net.Conn, path Path, passed func(peer.ID)) (err e
 		return err
 	case path.Relayed && relayOf(socket) != n.friend(session.Friend).Via:
 		return errWrongRelay
-	case !slices.Contains(session.Agreed, lanesID):
+	case isBare(session, path):
 		return n.config.Arrive(bareStream(session, began, path))
 	}
 	c, err := n.multiplex(session, socket, network.DirInbound, began, path)
