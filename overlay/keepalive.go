@@ -4,6 +4,8 @@ import (
 	"encoding/binary"
 	"math"
 	"time"
+
+	"github.com/hedgerow-net/hedgerow/overlay/internal/gate"
 )
 
 const (
@@ -25,6 +27,7 @@ type keepalive struct {
 	heard     bool
 	offset    uint32 // their clock less ours, when their last keepalive arrived
 	roundTrip time.Duration
+	lastFrame time.Time // to within one keepalive
 
 	canRest, mayRest     bool // the friend knows of rest; the layer above allows it
 	resting, friendRests bool
@@ -88,7 +91,21 @@ func (l *Link) setRest(resting, friendRests bool) {
 	k.timer.Reset(k.pace())
 }
 
+// bringsNoFrames reports whether the friend has said nothing whole for too long.
+func (l *Link) bringsNoFrames() bool {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	if l.framed.Swap(false) {
+		l.keepalive.lastFrame = time.Now()
+	}
+	return time.Since(l.keepalive.lastFrame) > max(frameTimeout, 2*l.timeout)
+}
+
 func (l *Link) sendKeepalive() {
+	if l.bringsNoFrames() {
+		l.end(Timeout, gate.ErrSilent)
+		return
+	}
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	k := &l.keepalive
@@ -126,7 +143,11 @@ func (l *Link) hearKeepalive(payload []byte, friendRests bool) {
 	if echo := binary.BigEndian.Uint32(payload[4:]); echo != 0 {
 		k.roundTrip = time.Duration(max(int32(now-echo), 1)) * time.Microsecond
 	}
-	l.setRest(k.resting, friendRests)
+	woken := k.atRest() && !friendRests
+	// The friend's timeout is running, and a long round trip leaves no time to wait for the next keepalive.
+	if l.setRest(k.resting, friendRests); woken {
+		l.queueKeepalive()
+	}
 }
 
 // RoundTrip returns the latest measurement. It is zero for the first seconds.

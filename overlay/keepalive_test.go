@@ -1,10 +1,14 @@
 package overlay
 
 import (
+	"context"
 	"net"
+	"sync/atomic"
 	"testing"
 	"testing/synctest"
 	"time"
+
+	"github.com/multiformats/go-multiaddr"
 
 	"github.com/hedgerow-net/hedgerow/internal/slowline"
 )
@@ -84,4 +88,80 @@ func TestALinkOnASlowLineRestsAndWakesWithoutFalling(t *testing.T) {
 			t.Errorf("%d frames arrived; closes: %v, %v", len(toAlice)+len(toBob), alice.Counts().Closes, bob.Counts().Closes)
 		}
 	})
+}
+
+func TestALinkWithALongRoundTripWakesWithoutFalling(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		line := slowline.Line{Delay: 1500 * time.Millisecond, Rate: 1e6}
+		t.Cleanup(func() { pass(time.Minute) }) // for the line to carry the closes
+		_, alice, bob := restingPair(t, Config{WrapStream: func(conn net.Conn) net.Conn { return line.Wrap(conn) }})
+		alice.stateOf(bob).Link.SendData(0, []byte("data"))
+		pass(time.Minute)
+		if _, downs, received := bob.history(); downs > 0 || len(received) != 1 {
+			t.Errorf("%d frames arrived; closes: %v", len(received), alice.Counts().Closes)
+		}
+	})
+}
+
+// Mallory sits on the path and has no key. She cuts Bob off, begins a long record in his name, and drips its bytes.
+func TestForgedBytesDoNotKeepADeadLinkUp(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		path := &hijackedNetwork{MemoryNetwork: NewMemoryNetwork()}
+		alice, bob := startPeer(t, "alice", path, anyMemory), startPeer(t, "bob", path, anyMemory)
+		bob.befriend(t, alice.silent())
+		alice.befriend(t, bob.dialed())
+		synctest.Wait()
+		link := alice.stateOf(bob).Link
+		path.seized.Store(true)
+		if pass(frameTimeout / 2); link.ended.Load() != nil {
+			t.Fatal("the drip was not taken for a slow line: ", link.ended.Load())
+		}
+		if pass(frameTimeout); alice.Counts().Closes[Timeout] != 1 {
+			t.Errorf("closes: %v", alice.Counts().Closes)
+		}
+		alice.Close()
+		pass(time.Minute) // for the last drip
+	})
+}
+
+// hijackedNetwork, once seized, swallows what a dialer writes and gives it a byte a second.
+type hijackedNetwork struct {
+	*MemoryNetwork
+	seized atomic.Bool
+}
+
+func (n *hijackedNetwork) Dial(ctx context.Context, address multiaddr.Multiaddr) (net.Conn, error) {
+	if n.seized.Load() {
+		return nil, net.ErrClosed
+	}
+	conn, err := n.MemoryNetwork.Dial(ctx, address)
+	return &hijackedConn{Conn: conn, seized: &n.seized}, err
+}
+
+type hijackedConn struct {
+	net.Conn
+	seized *atomic.Bool
+	closed atomic.Bool
+}
+
+func (c *hijackedConn) Close() error {
+	c.closed.Store(true)
+	return c.Conn.Close()
+}
+
+func (c *hijackedConn) Read(b []byte) (int, error) {
+	if !c.seized.Load() {
+		return c.Conn.Read(b)
+	}
+	if time.Sleep(time.Second); c.closed.Load() {
+		return 0, net.ErrClosed
+	}
+	return copy(b, []byte{0x7f}), nil
+}
+
+func (c *hijackedConn) Write(b []byte) (int, error) {
+	if c.seized.Load() {
+		return len(b), nil
+	}
+	return c.Conn.Write(b)
 }

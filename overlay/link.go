@@ -29,6 +29,7 @@ type Link struct {
 	predecessor <-chan struct{}
 	done        chan struct{}
 	ended       atomic.Pointer[ending]
+	framed      atomic.Bool // a whole frame has come since the last keepalive was due
 
 	mu        sync.Mutex
 	legs      []leg // a second one after a move
@@ -50,7 +51,7 @@ func newLink(stream *carrier.Stream, conn net.Conn, ownTimeout time.Duration, th
 	}
 	// Nothing may be written before the greeting, so the writer's place is taken until run.
 	l.writing, l.writer = true, l.write
-	l.keepalive = keepalive{interval: keepaliveInterval(ownTimeout, theirs), canRest: theirs.version == protocolVersion}
+	l.keepalive = keepalive{lastFrame: l.since, interval: keepaliveInterval(ownTimeout, theirs), canRest: theirs.version == protocolVersion}
 	return l
 }
 
@@ -205,6 +206,9 @@ func (l *Link) read(header *frameHeader, receiver Receiver) {
 	payload := f.bytes
 	if !l.fill(payload) {
 		return
+	}
+	if !l.framed.Load() { // cheaper than a store for each frame
+		l.framed.Store(true)
 	}
 	switch kind {
 	case keepaliveFrame, restFrame:

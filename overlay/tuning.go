@@ -17,6 +17,9 @@ const (
 	// bytes a second, would need. The layers below hold about mostUnheard.
 	slowestLine = 8000
 	mostUnheard = 256 << 10
+	// frameTimeout ends a link that brings bytes but no frame. Bytes count as life
+	// before they are authenticated, so anybody on the path could drip them for days.
+	frameTimeout = 2 * time.Minute
 	// The floor also bounds how fast a friend can make us send keepalives.
 	minLinkTimeout = time.Second
 	maxLinkTimeout = time.Hour
