@@ -88,6 +88,16 @@ func (h *History) Play(ctx context.Context, network Network, churn float64, mess
 	return result, nil
 }
 
+// Note adds the people of a tree that was scored between rounds, so that a later
+// score cannot have fewer. Before the first round there is nothing to add them to.
+func (h *History) Note(r *Result) {
+	if len(h.Rounds) > 0 {
+		all := *h
+		all.judge(r.Truth, r.Knowledge)
+		h.People = all.People
+	}
+}
+
 // judge adds the verdict on what the spies knew at one time.
 func (h *History) judge(truth *Truth, k *knowledge.Knowledge) judge.Verdict {
 	var tally judge.Tally

@@ -46,6 +46,7 @@ func TestIntegrationCompatibility(t *testing.T) {
 	for name, test := range map[string]func(*testing.T, *shell){
 		"old and new relay for each other": relayAcrossVersions,
 		"a released node upgrades":         upgradeANode,
+		"a list comes before the binaries": trustTooEarly,
 		"a released testnet upgrades":      upgradeATestnet,
 	} {
 		t.Run(name, func(t *testing.T) {
@@ -139,6 +140,25 @@ func upgradeANode(t *testing.T, s *shell) {
 	// Going back must fail aloud, not show an empty inbox.
 	_ = s.signal("old2", syscall.SIGKILL)
 	s.fails(s.released()+"hedgerow run --dir old2", "inbox.db")
+}
+
+// trustTooEarly gives a list to a node behind a released one, which cannot pass proofs on.
+func trustTooEarly(t *testing.T, s *shell) {
+	startChain(s, "root", "root", "old", "far")
+	_ = s.signal("far", syscall.SIGTERM)
+	s.run(`{ echo "trusted_roots = ['$(hedgerow id --root-key --dir root)']"; cat far/config.toml; } > edited && cat edited > far/config.toml`)
+	s.start("hedgerow run --dir far")
+	shows := func(parts ...string) func() bool {
+		return func() bool {
+			status, _, _ := s.try("hedgerow status --dir far")
+			return !slices.ContainsFunc(parts, func(part string) bool { return !strings.Contains(status, part) })
+		}
+	}
+	testenv.Wait(t, "the split and its cause are shown", shows("UNTRUSTED", "from old; version 1"))
+
+	_ = s.signal("old", syscall.SIGTERM)
+	s.start("hedgerow run --dir old")
+	testenv.Wait(t, "the upgrade has mended it", shows("the root is trusted"))
 }
 
 // upgradeATestnet opens the release's testnet folder, and then its analyzer's database.

@@ -115,6 +115,17 @@ func TestStudyPrintsARowForEachSetting(t *testing.T) {
 	}
 }
 
+func TestRoundsReachTheScoreAndTheRow(t *testing.T) {
+	flags := strings.Fields("--nodes 20 --compromised 5 --scheme random --rounds 2 --churn 0.1 --behavior lure --trusted-root")
+	score := experimentJSON[struct{ Runs []map[string]json.RawMessage }](t, append([]string{"testnet", "run", "--messages", "5"}, flags...)...).Runs[0]
+	row := experimentJSON[struct{ Rows []map[string]json.RawMessage }](t, append([]string{"study", "--sets", "1", "--runs", "1"}, flags...)...).Rows[0]
+	wantFields(t, score, "rounds people_ever compromised_links compromised_links_proved")
+	wantFields(t, row, "rounds people_ever_mean compromised_links_proved_share")
+	if string(score["rounds"]) != "2" || string(score["people_ever"]) != string(row["people_ever_mean"]) {
+		t.Errorf("the score is %s, and the row %s", score, row)
+	}
+}
+
 func TestExperimentsRefuseBadInputWithARemedy(t *testing.T) {
 	for args, remedy := range map[string]string{
 		"testnet run a b":                         "one GRAPH",
@@ -127,6 +138,11 @@ func TestExperimentsRefuseBadInputWithARemedy(t *testing.T) {
 		"testnet run --failure crash":             "with --fail",
 		"testnet run --auxiliary-noise 1":         "less than 1",
 		"testnet run --out experiment.go/x":       "another --out",
+		"testnet run --rounds 0":                  "use 1 to",
+		"testnet run --churn 1":                   "less than 1",
+		"testnet run --rounds 2 --fail 0.1":       "drop it",
+		"study --rounds 1,0":                      "use 1 to",
+		"study --churn NaN":                       "less than 1",
 		"study --nodes 50":                        "or fewer",
 		"study --engine steam":                    "model or protocol",
 	} {

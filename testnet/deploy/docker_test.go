@@ -105,6 +105,14 @@ func TestIntegrationContainersBuildTheSameTreeAsOneProcess(t *testing.T) {
 	checkNothingLeft(u)
 }
 
+func TestIntegrationChurnAndTheLureOnContainers(t *testing.T) {
+	t.Parallel()
+	needEngine(t)
+	u := newUser(t)
+	checkRounds(u, "docker", "--trusted-root")
+	checkNothingLeft(u)
+}
+
 func TestIntegrationAnInterruptedStartLeavesNothing(t *testing.T) {
 	t.Parallel()
 	needEngine(t)
@@ -180,5 +188,6 @@ func TestIntegrationEveryVerbOnASwarm(t *testing.T) {
 		t.Errorf("the swarm would ask a registry for %s", images)
 	}
 	checkDown(u)
+	checkRounds(u, "swarm")
 	checkNothingLeft(u, []string{"service", "ls"}, []string{"secret", "ls"})
 }

@@ -44,6 +44,10 @@ func (t *Testnet) score(ctx context.Context, public *testnet.Auxiliary, progress
 		return nil, err
 	}
 	result.Score.SettleSeconds = t.record.SettleSeconds
+	t.record.History.Note(result)
+	if err := t.save(); err != nil {
+		return nil, err
+	}
 	if err := os.MkdirAll(t.Results(), 0o755); err != nil {
 		return nil, err
 	}

@@ -84,8 +84,11 @@ func (t *Testnet) Status(ctx context.Context) (*Status, error) {
 	if allAnswer {
 		brief, cancel := context.WithTimeout(ctx, statusPatience)
 		defer cancel()
-		_, unsettled := testnet.Settle(brief, network, nil)
-		s.Settled = unsettled == nil
+		truth, unsettled := testnet.Settle(brief, network, nil)
+		// A spy that holds the root shows it to its victim alone.
+		if s.Settled = unsettled == nil; s.Settled && s.Behavior == testnet.Lure {
+			s.Roots = t.names(truth.Roots())
+		}
 	}
 	return s, err
 }
