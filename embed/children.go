@@ -3,6 +3,17 @@ package embed
 // noIndex marks a friend that is not an enumerated child.
 const noIndex = -1
 
+// reseat gives or takes a friend's index. One who is told something else in place
+// of our announcement would never learn it, and would leave a gap.
+func (m *Machine) reseat(f *friend) {
+	switch wants := f.heard.wantsIndex && f.override == nil; {
+	case wants && f.index == noIndex:
+		m.addChild(f)
+	case !wants && f.index != noIndex:
+		m.removeChild(f)
+	}
+}
+
 // addChild gives f a random index and moves its holder to the end: one step of
 // a Fisher-Yates shuffle. Order of arrival correlates with degree, and would
 // otherwise show in the indexes.

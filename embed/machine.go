@@ -183,12 +183,7 @@ func (m *Machine) hear(f *friend, message Message) {
 	if message.claim.root != before.claim.root && f.damper.floodsRoots(m.now) {
 		m.blame(f)
 	}
-	switch {
-	case message.wantsIndex && f.index == noIndex:
-		m.addChild(f)
-	case !message.wantsIndex && f.index != noIndex:
-		m.removeChild(f)
-	}
+	m.reseat(f)
 	if m.actsAsLeaf() && message != before {
 		m.retell(f)
 	}

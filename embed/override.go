@@ -12,6 +12,7 @@ func (m *Machine) Override(id FriendID, message *Message) {
 		m.relayed = pendingRequest{to: f, claim: message.claim, unsent: true}
 	default:
 		f.override = message
+		m.reseat(f)
 		m.retell(f)
 	}
 }

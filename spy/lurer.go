@@ -82,7 +82,7 @@ func (l *lurer) report(status daemon.Status) checkIn {
 				c.Friends = append(c.Friends, contactCard{friend.ID, friend.Name})
 			}
 			words := l.heard[friend.ID]
-			if words == nil || !view.Trusted || view.Position == nil || friend.Position == nil || friend.Position.Root != view.Position.Root {
+			if words == nil || !view.Trusted || friend.Position == nil || friend.Position.Root != rootOf(view) {
 				continue
 			}
 			if word := &words[view.Tree]; lure.Better(word, &c.Offers[view.Tree]) {
@@ -91,6 +91,20 @@ func (l *lurer) report(status daemon.Status) checkIn {
 		}
 	}
 	return c
+}
+
+// rootOf goes by the parent, since a spy whose victim is its parent gets no index, and so has no place.
+func rootOf(view daemon.View) embed.RootKey {
+	place := view.Position
+	for _, friend := range view.Friends {
+		if friend.ID == view.Parent {
+			place = friend.Position
+		}
+	}
+	if place == nil {
+		return embed.RootKey{}
+	}
+	return place.Root
 }
 
 func (l *lurer) checkIn(ctx context.Context, c checkIn) (e errand, err error) {

@@ -6,8 +6,10 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/hedgerow-net/hedgerow/daemon"
 	"github.com/hedgerow-net/hedgerow/embed"
 	"github.com/hedgerow-net/hedgerow/spy/lure"
+	"github.com/hedgerow-net/hedgerow/testnet/graph"
 )
 
 // lureTurn asks the analyzer whose turn it is. Nobody is lured in turn 0.
@@ -36,6 +38,14 @@ func (s *survey) checkLure(number int) error {
 		return fmt.Errorf("it has not had the lure of the spy %q", s.working.Name(spy))
 	}
 	return nil
+}
+
+// forgoesPlace reports whether n is a spy that hangs from its own victim, and
+// cannot ask it for an index while it offers it a place.
+func (s *survey) forgoesPlace(n graph.Node, number int, view *daemon.View) bool {
+	tree := s.trees[number]
+	return s.plan.Scheme == embed.Enumerated && tree.lure != nil && n == tree.lure.Spy && tree.IsLeaf(n) &&
+		view.Position == nil && view.Parent == s.plan.id(tree.lure.Victim)
 }
 
 // bestHeard is the place under the trusted root whose proof the spies share.

@@ -84,5 +84,5 @@ func (t *Truth) bestRoot() embed.RootKey {
 	if len(t.Roots()) == 0 {
 		return embed.RootKey{}
 	}
-	return t.trees[0].keys[t.Roots()[0]]
+	return t.trees[0].keys[t.trees[0].roots[0]]
 }

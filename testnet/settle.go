@@ -132,11 +132,11 @@ func (s *survey) checkAlone(n graph.Node, views []daemon.View) error {
 			return fmt.Errorf("it is linked to %d friends, not %d", len(view.Friends), len(friends))
 		}
 		root := tree.root[n]
-		if view.Position == nil || view.Position.Root != tree.keys[root] {
+		if !s.forgoesPlace(n, number, view) && (view.Position == nil || view.Position.Root != tree.keys[root]) {
 			return fmt.Errorf("it has no place under the root %q", s.working.Name(root))
 		}
-		if depth := view.Position.Coordinate.Depth(); tree.IsMember(n) && depth != tree.Depth(n) {
-			return fmt.Errorf("it is at depth %d, not %d", depth, tree.Depth(n))
+		if tree.IsMember(n) && view.Position.Coordinate.Depth() != tree.Depth(n) {
+			return fmt.Errorf("it is at depth %d, not %d", view.Position.Coordinate.Depth(), tree.Depth(n))
 		}
 		ordered := make([]daemon.Neighbor, len(friends))
 		for _, neighbor := range view.Friends {

@@ -109,8 +109,18 @@ func (t *settledTree) Place(n graph.Node) (embed.Coordinate, bool) {
 }
 
 // Roots returns the roots of the first tree, the best first: one for each part
-// that faults or leaf spies cut off, and none if all nodes are down.
-func (t *Truth) Roots() []graph.Node { return t.trees[0].roots }
+// that faults or leaf spies cut off, and none if all nodes are down. The spy who
+// lures stands for the spies' own root.
+func (t *Truth) Roots() []graph.Node {
+	first := t.trees[0]
+	roots := slices.Clone(first.roots)
+	for i, root := range roots {
+		if first.Depth(root) > 0 {
+			roots[i] = first.lure.Spy
+		}
+	}
+	return roots
+}
 
 // Stranded counts the nodes that reach the root of the first tree only through leaf spies.
 func (t *Truth) Stranded() (count int) {

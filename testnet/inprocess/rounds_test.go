@@ -1,6 +1,7 @@
 package inprocess
 
 import (
+	"fmt"
 	"testing"
 
 	"github.com/hedgerow-net/hedgerow/embed"
@@ -43,4 +44,27 @@ func TestLiveRoundsAreTheStudysRounds(t *testing.T) {
 			wantAgreement(t, generate(t, graph.Recipe{Nodes: 70, Degree: 3}), settings, 12)
 		})
 	}
+}
+
+// In the first a spy hangs from its own victim. In the second it has also been elected root.
+func TestALureLeavesEnumeratedIndexesInOrder(t *testing.T) {
+	t.Parallel()
+	playAtRandom(t, 0, adversaries["defended"])
+	playAtRandom(t, 54, adversaries["lure"])
+}
+
+// playAtRandom runs a small network with every setting drawn from the seed, and wants nothing false.
+func playAtRandom(t *testing.T, seed uint64, settings testnet.Settings) {
+	t.Run(fmt.Sprint(seed), func(t *testing.T) {
+		t.Parallel()
+		settings.Seed, settings.Rounds, settings.Scheme, settings.Trees = seed, 3, schemes[seed%2], 1+int(seed/2%2)
+		if seed%3 == 0 {
+			settings.Churn = 0.2
+		}
+		g := generate(t, graph.Recipe{Nodes: 24, Degree: 4, Seed: seed})
+		s := run(t, newPlan(t, g, testnet.Options{Settings: settings, Compromised: 10}), 60).Score
+		if s.Rounds != 3 || s.FalseNodes+s.FalseLinks+s.FalseAbsences > 0 {
+			t.Errorf("got %+v", s)
+		}
+	})
 }
