@@ -137,7 +137,7 @@ func TestExperimentsRefuseBadInputWithARemedy(t *testing.T) {
 		"testnet run --scheme random --decoys 1":  "--scheme enumerated",
 		"testnet run --failure crash":             "with --fail",
 		"testnet run --auxiliary-noise 1":         "less than 1",
-		"testnet run --out experiment.go/x":       "another --out",
+		"testnet run --out main.go/x":             "another --out",
 		"testnet run --rounds 0":                  "use 1 to",
 		"testnet run --churn 1":                   "less than 1",
 		"testnet run --rounds 2 --fail 0.1":       "drop it",
