@@ -2,7 +2,10 @@ module github.com/hedgerow-net/hedgerow/testnet/versus
 
 go 1.26.0
 
-require github.com/yggdrasil-network/yggdrasil-go v0.5.14
+require (
+	github.com/yggdrasil-network/yggdrasil-go v0.5.14
+	golang.org/x/sync v0.25.0
+)
 
 require (
 	github.com/Arceliar/ironwood v0.0.0-20260613025018-d50055b11f5e // indirect

@@ -19,6 +19,8 @@ import (
 	"strings"
 	"syscall"
 	"time"
+
+	"golang.org/x/sync/errgroup"
 )
 
 type options struct {
@@ -35,9 +37,9 @@ func main() {
 	var o options
 	flag.BoolVar(&o.asJSON, "json", false, "write one JSON value to standard output")
 	flag.IntVar(&o.runs, "runs", 3, "report the median of this many runs")
-	flag.StringVar(&o.only, "only", "", "run only this trial: line, quic, large or small")
+	flag.StringVar(&o.only, "only", "", "run only this trial: line, quic, large, small or idle")
 	flag.Uint64Var(&o.seed, "seed", 1, "seed of the first run's graphs and pairs")
-	flag.DurationVar(&o.idle, "idle", 9*time.Second, "how long to watch the idle network; 5m covers both contenders' slow refreshes")
+	flag.DurationVar(&o.idle, "idle", 5*time.Minute, "how long to watch the idle network; less misses both contenders' slow refreshes")
 	flag.StringVar(&o.child, "child", "", "run the one trial of -only in this process, for hedgerow or yggdrasil")
 	flag.StringVar(&o.profile, "cpuprofile", "", "with -child, write a CPU profile to this file")
 	flag.Parse()
@@ -51,7 +53,7 @@ func (o options) run() error {
 	chosen := slices.DeleteFunc(slices.Clone(trials), func(t trial) bool { return o.only != "" && t.name != o.only })
 	switch {
 	case len(chosen) == 0:
-		return fmt.Errorf("unknown trial %q; use line, quic, large or small", o.only)
+		return fmt.Errorf("unknown trial %q; use line, quic, large, small or idle", o.only)
 	case o.runs < 1 || o.idle <= 0:
 		return errors.New("-runs and -idle must be above zero")
 	case o.child != "":
@@ -60,25 +62,49 @@ func (o options) run() error {
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	defer stop()
 	var table results
-	for run := range o.runs {
-		for _, t := range chosen {
-			for turn := range contenders {
-				// They take turns at going first.
-				c := contenders[(turn+run)%len(contenders)]
-				fmt.Fprintf(os.Stderr, "run %d of %d: %-5s %-9s ", run+1, o.runs, t.name, c.name)
-				figures, err := o.spawn(ctx, t, c, o.seed+uint64(run))
-				if err != nil {
-					return fmt.Errorf("%s, trial %s: %w", c.name, t.name, err)
-				}
-				fmt.Fprintln(os.Stderr, figures)
-				table.add(c.name, figures)
-			}
+	for _, t := range chosen {
+		measure := o.inTurns
+		if t.sleepy {
+			measure = o.together
+		}
+		if err := measure(ctx, t, &table); err != nil {
+			return err
 		}
 	}
 	if o.asJSON {
 		return table.writeJSON(os.Stdout)
 	}
 	return table.writeText(os.Stdout)
+}
+
+func (o options) inTurns(ctx context.Context, t trial, table *results) error {
+	for run := range o.runs {
+		for turn := range contenders {
+			c := contenders[(turn+run)%len(contenders)] // each goes first in turn
+			measured, err := o.spawn(ctx, t, c, o.seed+uint64(run))
+			if err != nil {
+				return err
+			}
+			table.add(c.name, measured)
+		}
+	}
+	return nil
+}
+
+func (o options) together(ctx context.Context, t trial, table *results) error {
+	all, ctx := errgroup.WithContext(ctx)
+	measured := make([]figures, len(contenders))
+	for i, c := range contenders {
+		all.Go(func() (err error) {
+			measured[i], err = o.spawn(ctx, t, c, o.seed)
+			return err
+		})
+	}
+	err := all.Wait()
+	for i, c := range contenders {
+		table.add(c.name, measured[i])
+	}
+	return err
 }
 
 // spawn gives each trial a process of its own, so that no heap or timer is left from the last.
@@ -90,13 +116,17 @@ func (o options) spawn(ctx context.Context, t trial, c contender, seed uint64) (
 	child := exec.CommandContext(ctx, self, "-child", c.name, "-only", t.name, "-seed", strconv.FormatUint(seed, 10), "-idle", o.idle.String())
 	out, err := child.Output()
 	if exit, ok := errors.AsType[*exec.ExitError](err); ok && len(exit.Stderr) > 0 {
-		return nil, errors.New(strings.TrimSpace(string(exit.Stderr)))
-	} else if err != nil {
-		return nil, err
+		err = errors.New(strings.TrimSpace(string(exit.Stderr)))
 	}
 	var measured figures
-	err = json.Unmarshal(out, &measured)
-	return measured, err
+	if err == nil {
+		err = json.Unmarshal(out, &measured)
+	}
+	if err != nil {
+		return nil, fmt.Errorf("%s, trial %s: %w", c.name, t.name, err)
+	}
+	fmt.Fprintf(os.Stderr, "%-5s seed %d %-9s %s\n", t.name, seed, c.name, measured)
+	return measured, nil
 }
 
 func (o options) runChild(t trial) error {

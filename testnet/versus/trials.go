@@ -13,17 +13,22 @@ import (
 type trial struct {
 	name string
 	run  func(c contender, o options) (figures, error)
+	// sleepy marks a long trial that hardly uses the processor. It runs once, for both contenders together.
+	sleepy bool
 }
 
-var trials = []trial{{"line", lineTrial}, {"quic", quicTrial}, {"large", largeTrial}, {"small", smallTrial}}
+var trials = []trial{
+	{"line", lineTrial, false}, {"quic", quicTrial, false}, {"large", largeTrial, false}, {"small", smallTrial, false}, {"idle", idleTrial, true},
+}
 
 const (
 	largeNodes = 1000
 	smallNodes = 200
 	// restTime lets the last announcements die down before anything is measured at rest.
 	restTime = 3 * time.Second
-	// idleRest also outlasts the retries with which a node that moved tells its correspondents.
-	idleRest = 10 * time.Second
+	// idleRest starts five minutes of watching so late that they hold one whole
+	// heartbeat of Hedgerow's, with the minute in which cards are then refreshed.
+	idleRest = 70 * time.Second
 )
 
 // settled is a network whose pairs all deliver.
@@ -84,17 +89,24 @@ func smallTrial(c contender, o options) (figures, error) {
 	if err != nil {
 		return nil, err
 	}
-	time.Sleep(idleRest)
+	time.Sleep(restTime)
+	loss, err := s.loseRoot()
+	return figures{{"root_loss", "s", loss.Seconds()}}, err
+}
+
+func idleTrial(c contender, o options) (figures, error) {
+	s, err := settleScaleFree(c, smallNodes, o.seed)
+	if err != nil {
+		return nil, err
+	}
+	time.Sleep(min(idleRest, o.idle))
 	bytes, cpu := bytesReceived(), cpuTime()
 	time.Sleep(o.idle)
-	bytes, cpu = bytesReceived()-bytes, cpuTime()-cpu
-
-	loss, err := s.loseRoot()
+	cpu, bytes = cpuTime()-cpu, bytesReceived()-bytes
 	return figures{
-		{"root_loss", "s", loss.Seconds()},
 		{"idle_bytes", "B/s a link", bytes / float64(s.graph.Links()) / o.idle.Seconds()},
 		{"idle_cpu", "µs/s a node", float64(cpu.Microseconds()) / smallNodes / o.idle.Seconds()},
-	}, err
+	}, nil
 }
 
 func (s *settled) loseRoot() (time.Duration, error) {
