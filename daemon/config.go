@@ -68,6 +68,9 @@ type Config struct {
 	Transport overlay.Transport
 	// LinkTimeout is how long a link may be silent. The default is 4.5 s.
 	LinkTimeout time.Duration
+	// WatchAllLinks holds every link to that timeout. Otherwise one that is in no
+	// tree and carries nothing rests, and its death may go unnoticed for a minute.
+	WatchAllLinks bool
 	// Logger is never given a peer ID, an IP address or a coordinate. The default discards.
 	Logger *slog.Logger
 

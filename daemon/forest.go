@@ -147,7 +147,8 @@ func (f *forest) linkUp(nb *neighbor) {
 // allow it, so children keep the tree's links watched, and a leaf all of its own.
 func (f *forest) restUnlessParent(nb *neighbor) {
 	if nb != nil {
-		nb.link.AllowRest(!nb.node.config.Leaf && !slices.ContainsFunc(f.trees, func(t *tree) bool { return t.current.Load().parent == nb }))
+		isParent := slices.ContainsFunc(f.trees, func(t *tree) bool { return t.current.Load().parent == nb })
+		nb.link.AllowRest(!isParent && !nb.node.config.Leaf && !nb.node.config.WatchAllLinks)
 	}
 }
 

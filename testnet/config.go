@@ -19,6 +19,7 @@ func (p *Plan) Config(n graph.Node) daemon.Config {
 		Key: p.Key(n), Scheme: p.Scheme, Trees: p.Trees, RootPriority: p.rootPriority(n), Addresses: p.Addresses,
 		Leaf: p.leaves() != nil && p.IsSpy(n), DropRelayed: p.fails(n) && p.Failure == Drop,
 		LinkDelay: p.LinkDelay, LinkRate: p.LinkRate,
+		WatchAllLinks: true, // or a network would take a minute to settle after a pause
 	}
 	if p.TrustedRoot {
 		p.deriveTrust.Do(func() { p.trusted = embed.Secret(p.Key(p.Root)).TrustedRoot() })

@@ -50,7 +50,7 @@ func TestEverySettingSurvivesTheFile(t *testing.T) {
 	want := Settings{
 		Node: daemon.Config{
 			Listen: []string{"/ip4/0.0.0.0/tcp/1", "/ip6/::/tcp/1"}, Scheme: embed.Enumerated, Trees: 3, RootPriority: 9, Decoys: 2,
-			Addresses: routing.Plain, InboxLimit: 5 << 20, OutboxLimit: 6 << 20, OutboxPatience: time.Hour, LinkTimeout: time.Minute, Leaf: true,
+			Addresses: routing.Plain, InboxLimit: 5 << 20, OutboxLimit: 6 << 20, OutboxPatience: time.Hour, LinkTimeout: time.Minute, Leaf: true, WatchAllLinks: true,
 			Friends: []daemon.Friend{{Name: "\"]\n[[friend]] # \\ é\x00\x7f\u202e😀", ID: bob, Addresses: []string{"/dns/example.org/tcp/2"}}},
 		},
 		Announce: []string{"/dns4/example.org/tcp/1"}, ControlListen: ":3", ControlToken: strings.Repeat("t", 16), MetricsListen: "[::1]:4",

@@ -42,6 +42,7 @@ type rawConfig struct {
 	Decoys         int      `toml:"decoys"`
 	Behavior       string   `toml:"behavior"`
 	LinkTimeout    string   `toml:"link_timeout"`
+	WatchAllLinks  bool     `toml:"watch_all_links"`
 	InboxMiB       int      `toml:"inbox_mib"`
 	OutboxMiB      int      `toml:"outbox_mib"`
 	OutboxPatience string   `toml:"outbox_patience"`
@@ -69,7 +70,7 @@ func (d *document) interpret(raw *rawConfig) error {
 		Node: daemon.Config{
 			Listen: raw.Listen, Friends: raw.Friends, Trees: raw.Trees, RootPriority: uint8(raw.RootPriority),
 			Decoys: raw.Decoys, Leaf: raw.Behavior == "leaf", InboxLimit: raw.InboxMiB << 20, OutboxLimit: raw.OutboxMiB << 20,
-			Proxy: raw.Proxy, MapPorts: raw.MapPorts,
+			Proxy: raw.Proxy, MapPorts: raw.MapPorts, WatchAllLinks: raw.WatchAllLinks,
 		},
 		Announce: raw.Announce, ControlListen: raw.Control.Listen, ControlToken: raw.Control.Token, MetricsListen: raw.Metrics.Listen,
 	}

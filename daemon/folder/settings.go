@@ -19,7 +19,7 @@ const configVersion = 1
 // Settings are what config.toml holds.
 type Settings struct {
 	// Of Node, these are stored: Listen, Proxy, RelayRate, MapPorts, Friends, Scheme, Trees, RootPriority, TrustedRoots,
-	// Decoys, Addresses, InboxLimit and OutboxLimit (in whole MiB), OutboxPatience, LinkTimeout and Leaf.
+	// Decoys, Addresses, InboxLimit and OutboxLimit (in whole MiB), OutboxPatience, LinkTimeout, WatchAllLinks and Leaf.
 	Node daemon.Config
 	// Announce is what 'hedgerow id' prints in place of Node.Listen.
 	Announce []string
