@@ -5,6 +5,10 @@
 // its parent how many it is short of. So wants go up, merged, and prefixes come
 // down, and nobody keeps a record of any one of them.
 //
+// A friend is granted only as many as have come since it asked, and never part of
+// a grant. Or the sizes of grants would spell out each ancestor's stock, and a spy
+// could change one through this friend and read it through another.
+//
 // A [Machine] is one node's part in one tree. It does no I/O, reads no clock
 // and starts no goroutine.
 package mint
@@ -47,18 +51,21 @@ type Machine[L comparable] struct {
 
 	place   Place[L]
 	stock   []routing.Prefix
+	passing []routing.Prefix // on their way to friends
+	ownTurn bool             // for the next to come, if both are short
 	waiting int
 	lately  int // taken by the node itself, halved each busyHalfLife
 	order   order
 
 	askers map[L]*asker[L]
 	turns  []*asker[L] // those who still want some, next first
+	wanted int         // by all of them
 }
 
 // order is what the parent has been asked for.
 type order struct {
 	open int // prefixes that have not come yet
-	// While the stock is short, since is when that began or the parent last granted any.
+	// While the node is short, since is when that began or the parent last granted any.
 	short          bool
 	since          time.Duration
 	earliest       time.Duration // for the next want
@@ -90,7 +97,7 @@ func (m *Machine[L]) NextTick() time.Duration { return m.wake }
 // element, and makes its stock worthless.
 func (m *Machine[L]) SetPlace(place Place[L]) {
 	if place != m.place {
-		m.place, m.stock, m.order = place, nil, order{earliest: m.order.earliest}
+		m.place, m.stock, m.passing, m.order = place, nil, nil, order{earliest: m.order.earliest}
 	}
 }
 
@@ -124,20 +131,44 @@ func (m *Machine[L]) setWant(a *asker[L], want int) {
 	case a.want > 0 && want == 0:
 		m.turns = slices.DeleteFunc(m.turns, func(other *asker[L]) bool { return other == a })
 	}
-	a.want = want
+	a.want, m.wanted = want, m.wanted+want-a.want
 }
 
 // receive tells a prefix from before a move by the parent's tag.
 func (m *Machine[L]) receive(from L, grant []routing.Prefix) {
 	for _, p := range grant {
-		if !m.hasParent() || from != m.place.Parent || len(m.stock) >= m.capacity() || !p.EndsAt(m.place.Above) {
+		if !m.hasParent() || from != m.place.Parent || !p.EndsAt(m.place.Above) || !m.keep(p) {
 			m.stats.Refused++
 			continue
 		}
-		m.stock = append(m.stock, p)
 		o := &m.order
 		o.open, o.since, o.pause, o.retryAt = max(o.open-1, 0), m.now, firstRetry, m.now+firstRetry
 	}
+}
+
+// keep shares what comes between the node and its friends, so that neither can starve the other.
+func (m *Machine[L]) keep(p routing.Prefix) bool {
+	m.ownTurn = !m.ownTurn
+	switch {
+	case len(m.passing) < m.owed() && (!m.ownTurn || len(m.stock) >= m.needed()):
+		m.passing = append(m.passing, p)
+	case len(m.stock) < m.capacity():
+		m.stock = append(m.stock, p)
+	default:
+		return false
+	}
+	return true
+}
+
+// needed is how many the node should have for itself.
+func (m *Machine[L]) needed() int { return min(ready+m.lately+m.waiting, m.capacity()-spare) }
+
+// owed is how many it should have for its friends.
+func (m *Machine[L]) owed() int {
+	if m.place.Leaf {
+		return 0
+	}
+	return min(m.wanted, m.capacity())
 }
 
 func (m *Machine[L]) hasParent() bool { return m.place.Own.Coordinate.Depth() > 0 }
@@ -171,51 +202,56 @@ func (m *Machine[L]) draw() routing.Prefix {
 // Flush hands over the messages to send. send must not call the machine.
 func (m *Machine[L]) Flush(send func(to L, message Message)) {
 	m.wake = Never
-	short := ready + m.lately + m.waiting
 	if m.place.Placed && !m.place.Leaf {
-		short += m.serve(send)
+		m.serve(send)
 	}
+	m.passing = slices.Delete(m.passing, min(m.owed(), len(m.passing)), len(m.passing))
 	if m.hasParent() {
-		m.ask(short, send)
+		m.ask(send)
 	}
 }
 
-// serve gives each friend a turn, and returns how many they still want. One that
-// got any goes to the back, so a flood takes no more than its share.
-func (m *Machine[L]) serve(send func(L, Message)) (wanted int) {
+// serve gives each friend a turn. One that got any goes to the back, so a flood takes
+// no more than its share. None overtakes one that waits for prefixes to come.
+func (m *Machine[L]) serve(send func(L, Message)) {
 	var served []*asker[L]
-	passed := m.turns[:0]
+	passed, exhausted := m.turns[:0], false
 	for _, a := range m.turns {
-		count := min(a.want, fitting(grantCount, grantSize, m.place.Own.Coordinate.Depth()))
-		if !m.isRoot() {
-			count = min(count, len(m.stock)-ready)
-		}
-		if count <= 0 || m.now < a.earliest {
+		count, due := min(a.want, fitting(grantCount, grantSize, m.place.Own.Coordinate.Depth())), m.now >= a.earliest
+		exhausted = exhausted || due && !m.isRoot() && count > len(m.passing)
+		if !due || exhausted {
 			passed = append(passed, a)
 		} else if send(a.link, m.grant(a, count)); a.want > 0 {
 			served = append(served, a)
 		}
-		if wanted += a.want; a.want > 0 && m.now < a.earliest {
+		if a.want > 0 && m.now < a.earliest {
 			m.wake = min(m.wake, a.earliest)
 		}
 	}
 	m.turns = slices.Concat(passed, served)
-	return wanted
 }
 
 func (m *Machine[L]) grant(to *asker[L], count int) Message {
+	if !m.isRoot() {
+		// They pass through the stock, to be mixed with it.
+		m.stock = append(m.stock, m.passing[:count]...)
+		m.passing = slices.Delete(m.passing, 0, count)
+	}
 	prefixes := make([]routing.Prefix, count)
 	for i := range prefixes {
 		prefixes[i] = m.draw()
 	}
-	to.want, to.earliest = to.want-count, m.now+interval
+	to.want, to.earliest, m.wanted = to.want-count, m.now+interval, m.wanted-count
 	m.stats.Granted += uint64(count)
 	return Message{Tree: m.tree, Grant: prefixes}
 }
 
-// ask makes sure that the parent knows what it takes for the stock to reach this size.
-func (m *Machine[L]) ask(size int, send func(L, Message)) {
-	o, short := &m.order, min(size, m.capacity()-spare)-len(m.stock)
+// ask makes sure that the parent knows what the node and its friends are short of.
+func (m *Machine[L]) ask(send func(L, Message)) {
+	o, short, extra := &m.order, m.owed()-len(m.passing), 0
+	if own := m.needed() - len(m.stock); own > 0 {
+		short, extra = short+own, spare
+	}
 	if !o.short {
 		o.since, o.pause = m.now, 0
 	}
@@ -228,7 +264,7 @@ func (m *Machine[L]) ask(size int, send func(L, Message)) {
 	}
 	if m.now >= due {
 		o.pause = min(max(2*o.pause, firstRetry), lastRetry)
-		o.open, o.earliest, o.retryAt = short+spare, m.now+interval, m.now+o.pause
+		o.open, o.earliest, o.retryAt = short+extra, m.now+interval, m.now+o.pause
 		send(m.place.Parent, Message{Tree: m.tree, Want: o.open})
 		due = o.retryAt
 	}

@@ -14,12 +14,13 @@ const (
 	// A busy node also keeps as many as it has used lately, so that it need not wait for each want.
 	busyHalfLife = 50 * time.Millisecond
 
-	// A link gets at most one want and one grant per interval. So it is rationed to
-	// 6,400 prefixes a second, which is more than the first packets that it may bring.
+	// A link gets at most one want and one grant per interval. So it is rationed to 6,400 prefixes
+	// a second, and down to depth 40 to more than the first packets that it may bring. Grants go
+	// ahead of all packets, so those of all trees together must leave room in a link's write.
 	interval              = 10 * time.Millisecond
-	grantCount, grantSize = 64, 32 << 10
+	grantCount, grantSize = 64, 5 << 10
 
-	// The stock is bounded, and with it what may be on its way from the parent.
+	// The stock is bounded, and so is what waits for friends, and with both what may be on its way.
 	stockCount, stockSize = 1024, 256 << 10
 
 	// A want or a grant is lost when the tree shifts under it, or a link is too busy
@@ -31,5 +32,5 @@ const (
 	Never = time.Duration(1<<63 - 1)
 )
 
-// fitting is how many prefixes of a depth are within both bounds.
-func fitting(count, size, depth int) int { return min(count, size/routing.PrefixSize(depth)) }
+// fitting is how many prefixes of a depth are within both bounds, and at least one.
+func fitting(count, size, depth int) int { return max(1, min(count, size/routing.PrefixSize(depth))) }
