@@ -201,10 +201,16 @@ func (a *Analyzer) WaitProbed(ctx context.Context) error {
 	if err := a.Sync(ctx); err != nil {
 		return err
 	}
-	if err := a.await(ctx, "probe", func(p progress) bool { return p.probed == nil || *p.probed >= a.stableSince() }); err != nil {
-		return err
+	// The last reports may show a change, after which the round counts no more.
+	for {
+		if err := a.await(ctx, "probe", func(p progress) bool { return p.probed == nil || *p.probed >= a.stableSince() }); err != nil {
+			return err
+		}
+		since := a.stableSince()
+		if err := a.Sync(ctx); err != nil || a.stableSince() <= since {
+			return err
+		}
 	}
-	return a.Sync(ctx)
 }
 
 func (a *Analyzer) await(ctx context.Context, verb string, ready func(progress) bool) error {

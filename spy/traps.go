@@ -14,12 +14,9 @@ import (
 // Under blinded coordinates a probe is a trap, as package infer describes them.
 // The analyzer plans them, since no spy knows the others' friends.
 
+// serveTraps spares an analysis for each spy: if the last is out of date, the next calls for a new round.
 func (a *Analyzer) serveTraps(w http.ResponseWriter, r *http.Request) error {
-	f, err := a.current(r.Context())
-	if err != nil {
-		return err
-	}
-	return writeJSON(w, f.Traps(r.PathValue("spy")))
+	return writeJSON(w, a.latest.Load().Traps(r.PathValue("spy")))
 }
 
 func (p *prober) traps(ctx context.Context, self string) (probes []probe, err error) {
