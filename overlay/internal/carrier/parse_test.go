@@ -115,6 +115,7 @@ func FuzzWebSocketRequest(f *testing.F) {
 	f.Add("GET / HTTP/1.1\r\nHost: a\r\nConnection: Upgrade\r\nUpgrade: websocket\r\nSec-WebSocket-Version: 13\r\nSec-WebSocket-Key: AAAAAAAAAAAAAAAAAAAAAA==\r\n\r\n")
 	f.Add("GET /secret HTTP/1.1\r\nHost: a\r\n\r\n")
 	f.Add("secret\r\n\r\n")
+	f.Add("GET secret HTTP/1.1\r\n\r\n")
 	f.Fuzz(func(t *testing.T, request string) {
 		near, far := net.Pipe()
 		defer near.Close()

@@ -47,7 +47,7 @@ func openWebSocket(ctx context.Context, conn net.Conn, e endpoint) (net.Conn, er
 func acceptWebSocket(conn net.Conn) (net.Conn, error) {
 	request, err := http.ReadRequest(bufio.NewReader(io.LimitReader(conn, maxRequest)))
 	if err != nil {
-		if _, failed := errors.AsType[net.Error](err); failed {
+		if _, failed := errors.AsType[*net.OpError](err); failed { // a bad URL is a net.Error too
 			return nil, err
 		}
 		return nil, errNoWebSocket // the parser's own error quotes the stranger
