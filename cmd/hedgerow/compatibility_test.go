@@ -46,6 +46,8 @@ func TestIntegrationCompatibility(t *testing.T) {
 	for name, test := range map[string]func(*testing.T, *shell){
 		"old and new relay for each other": relayAcrossVersions,
 		"a released node upgrades":         upgradeANode,
+		"cards pass released relays":       cardsThroughReleasedRelays,
+		"a released root has no directory": cardsUnderAReleasedRoot,
 		"a list comes before the binaries": trustTooEarly,
 		"a released testnet upgrades":      upgradeATestnet,
 	} {
