@@ -16,13 +16,13 @@ import (
 // auxiliaryFile, in the analyzer's folder, is the public graph with its noise.
 const auxiliaryFile = "auxiliary.csv"
 
-// auxiliaryText returns the content of that file, or nil if nobody is to be named.
-func auxiliaryText(plan *testnet.Plan, public *testnet.Auxiliary) ([]byte, error) {
+// auxiliaryText returns the content of that file, or nothing if nobody is to be named.
+func auxiliaryText(plan *testnet.Plan, public *testnet.Auxiliary) (string, error) {
 	if public == nil {
-		return nil, nil
+		return "", nil
 	}
 	if err := public.Check(); err != nil {
-		return nil, err
+		return "", err
 	}
 	g := auxiliary.New(cmp.Or(public.Graph, plan.Graph), public.Noise, plan.Seed).Unmasked()
 	isPublic := func(n graph.Node) bool {
@@ -30,11 +30,11 @@ func auxiliaryText(plan *testnet.Plan, public *testnet.Auxiliary) ([]byte, error
 		return found && g.Degree(there) > 0
 	}
 	if !slices.ContainsFunc(slices.Concat(plan.Spies, draw.Compromised(plan.Graph, plan.Spies)), isPublic) {
-		return nil, errors.New("the --auxiliary graph has none of the spies or their friends; give one that calls people by the same names, or less --auxiliary-noise")
+		return "", errors.New("the --auxiliary graph has none of the spies or their friends; give one that calls people by the same names, or less --auxiliary-noise")
 	}
 	var text bytes.Buffer
 	err := g.WriteCSV(&text)
-	return text.Bytes(), err
+	return text.String(), err
 }
 
 // storedAuxiliary returns nil if the testnet was started without one.

@@ -101,7 +101,7 @@ func (t *Testnet) toolFiles() map[string]map[string][]byte {
 	routesText, _ := json.MarshalIndent(routes, "", "  ") // It holds only strings.
 	analyzerFiles := map[string][]byte{tokenFile: []byte(t.record.token(analyzerTool)), readTokenFile: []byte(readToken)}
 	if t.record.Auxiliary {
-		analyzerFiles[auxiliaryFile] = t.auxiliary
+		analyzerFiles[auxiliaryFile] = []byte(t.auxiliary)
 	}
 	return map[string]map[string][]byte{
 		analyzerTool:   analyzerFiles,

@@ -22,7 +22,7 @@ type Testnet struct {
 	plan      *testnet.Plan
 	host      host
 	// auxiliary is the text of the analyzer's public graph, while the testnet is being written.
-	auxiliary []byte
+	auxiliary string
 	// gateway is the URL through which the nodes and the analyzer are reached.
 	gateway string
 	// settledAt is when the network was last seen to come to rest after a change.
