@@ -42,11 +42,12 @@ type relay struct {
 
 type naming struct{ by, whom peer.ID }
 
+func newRelay(ctx context.Context, admits func(peer.ID) bool, bitsPerSecond int64) *relay {
+	return &relay{ctx: ctx, admits: admits, named: map[naming]time.Time{}, limit: rate.NewLimiter(rate.Limit(bitsPerSecond)/8, 4*pieceSize)}
+}
+
 func (n *Network) startRelay() error {
-	r := &relay{
-		ctx: n.ctx, admits: n.gate.Admits, named: map[naming]time.Time{},
-		limit: rate.NewLimiter(rate.Limit(n.config.RelayRate)/8, 4*pieceSize),
-	}
+	r := newRelay(n.ctx, n.gate.Admits, n.config.RelayRate)
 	// It starts now, though it costs a goroutine: one that started on demand would show that somebody had asked.
 	service, err := circuitrelay.New(n.host,
 		circuitrelay.WithACL(r), circuitrelay.WithMetricsTracer(r),
