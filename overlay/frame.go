@@ -32,7 +32,7 @@ func (h *frameHeader) parse() (frameKind, int, error) {
 	switch {
 	case size > MaxPayload:
 		return 0, 0, errOversize
-	case kind > restFrame, kind == moveFrame && size != 0, (kind == keepaliveFrame || kind == restFrame) && size != keepaliveSize:
+	case kind > restFrame, kind == moveFrame && size != 0, (kind == keepaliveFrame || kind == restFrame) && size != 0 && size != keepaliveSize:
 		return 0, 0, errUnknownFrame
 	}
 	return kind, size, nil

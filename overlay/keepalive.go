@@ -11,7 +11,9 @@ import (
 const (
 	// A keepalive is the sender's clock, and the last clock that it heard plus
 	// the time since. Both count microseconds from the link's start, and wrap.
+	// In version 2 it may be empty, and a watched link has the clocks only in one of clocksEvery.
 	keepaliveSize = 8
+	clocksEvery   = 4
 	keepaliveSlot = math.MaxUint16 + 1
 )
 
@@ -24,6 +26,7 @@ const (
 type keepalive struct {
 	interval  time.Duration // while awake
 	timer     *time.Timer
+	sent      int
 	heard     bool
 	offset    uint32 // their clock less ours, when their last keepalive arrived
 	roundTrip time.Duration
@@ -126,6 +129,10 @@ func (l *Link) queueKeepalive() {
 	if k.resting {
 		kind = restFrame
 	}
+	if k.sent++; k.canRest && !k.atRest() && k.roundTrip > 0 && k.sent > clocksEvery && k.sent%clocksEvery != 0 {
+		l.queueUrgent(newFrame(kind, nil), keepaliveSlot)
+		return
+	}
 	var payload [keepaliveSize]byte
 	now := clock(l.since)
 	binary.BigEndian.PutUint32(payload[:], now)
@@ -138,10 +145,13 @@ func (l *Link) queueKeepalive() {
 func (l *Link) hearKeepalive(payload []byte, friendRests bool) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	k, now := &l.keepalive, clock(l.since)
-	k.heard, k.answered, k.offset = true, true, binary.BigEndian.Uint32(payload)-now
-	if echo := binary.BigEndian.Uint32(payload[4:]); echo != 0 {
-		k.roundTrip = time.Duration(max(int32(now-echo), 1)) * time.Microsecond
+	k := &l.keepalive
+	if k.answered = true; len(payload) > 0 {
+		now := clock(l.since)
+		k.heard, k.offset = true, binary.BigEndian.Uint32(payload)-now
+		if echo := binary.BigEndian.Uint32(payload[4:]); echo != 0 {
+			k.roundTrip = time.Duration(max(int32(now-echo), 1)) * time.Microsecond
+		}
 	}
 	woken := k.atRest() && !friendRests
 	// The friend's timeout is running, and a long round trip leaves no time to wait for the next keepalive.

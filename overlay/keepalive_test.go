@@ -11,6 +11,7 @@ import (
 	"github.com/multiformats/go-multiaddr"
 
 	"github.com/hedgerow-net/hedgerow/internal/slowline"
+	"github.com/hedgerow-net/hedgerow/overlay/internal/carrier"
 )
 
 // restingPair is a link that both ends allow to rest, a minute after it came up. Bob's writes are tapped.
@@ -42,6 +43,20 @@ func TestALinkRestsOnlyWhileBothEndsAllowIt(t *testing.T) {
 			t.Errorf("%d keepalives at rest and %d awake; the link fell %d times", resting, awake, downs)
 		}
 	})
+}
+
+func TestOnlyAVersion1FriendGetsTheClocksInEveryKeepalive(t *testing.T) {
+	for version, want := range map[uint8]int{firstVersion: 100, protocolVersion: 100/clocksEvery + clocksEvery - 1} {
+		link, withClocks := newLink(&carrier.Stream{}, nil, DefaultLinkTimeout, greeting{version: version}), 0
+		link.keepalive.roundTrip = time.Millisecond
+		for range 100 {
+			link.queueKeepalive()
+			withClocks += link.queue.takeUrgent().size / (len(frameHeader{}) + keepaliveSize)
+		}
+		if withClocks != want {
+			t.Errorf("version %d: %d of 100, want %d", version, withClocks, want)
+		}
+	}
 }
 
 func TestHowSoonTheDeathOfALinkThatMayRestIsNoticed(t *testing.T) {

@@ -6,6 +6,7 @@ import (
 	"context"
 
 	"github.com/hedgerow-net/hedgerow/daemon"
+	_ "github.com/hedgerow-net/hedgerow/internal/curve" // as the command does
 	"github.com/hedgerow-net/hedgerow/testnet"
 	"github.com/hedgerow-net/hedgerow/testnet/graph"
 )

@@ -39,7 +39,7 @@ func main() {
 	flag.IntVar(&o.runs, "runs", 3, "report the median of this many runs")
 	flag.StringVar(&o.only, "only", "", "run only this trial: line, quic, large, small or idle")
 	flag.Uint64Var(&o.seed, "seed", 1, "seed of the first run's graphs and pairs")
-	flag.DurationVar(&o.idle, "idle", 5*time.Minute, "how long to watch the idle network; less misses both contenders' slow refreshes")
+	flag.DurationVar(&o.idle, "idle", 10*time.Minute, "how long to watch the idle network; less misses both contenders' slow refreshes")
 	flag.StringVar(&o.child, "child", "", "run the one trial of -only in this process, for hedgerow or yggdrasil")
 	flag.StringVar(&o.profile, "cpuprofile", "", "with -child, write a CPU profile to this file")
 	flag.Parse()

@@ -26,8 +26,8 @@ const (
 	smallNodes = 200
 	// restTime lets the last announcements die down before anything is measured at rest.
 	restTime = 3 * time.Second
-	// idleRest starts five minutes of watching so late that they hold one whole
-	// heartbeat of Hedgerow's, with the minute in which cards are then refreshed.
+	// idleRest starts ten minutes of watching so late that they hold two whole
+	// heartbeats of Hedgerow's, and the minute after the second, in which cards are refreshed.
 	idleRest = 70 * time.Second
 )
 

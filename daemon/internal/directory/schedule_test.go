@@ -32,7 +32,7 @@ func TestWhenARecordIsDueAgain(t *testing.T) {
 		"a new root, who learns no count":        {standAt(2, 1, reign), 0, time.Second, 1},
 		"the root has restarted, and forgotten":  {standAt(1, 1, reign+1<<20), 0, time.Second, 1},
 		"any orphan can ask for a new number":    {standAt(1, 1, reign+1), time.Minute, never, 0},
-		"the heartbeat keeps the record alive":   {standAt(1, 1, reign+1), 5 * time.Minute, refreshSpread, 1},
+		"the heartbeat keeps the record alive":   {standAt(1, 1, reign+2), 10 * time.Minute, refreshSpread, 1},
 		"a root of version 1 keeps no directory": {standAt(2, 1, 7), 0, never, 0},
 		"no place":                               {Stand{}, 0, never, 0},
 	} {

@@ -8,9 +8,9 @@ const (
 	bookkeeping = 256
 
 	// An owner publishes again under the first new number after refreshAge. A root
-	// issues one every five minutes, so a record outlives a failed refresh. All
-	// owners hear that number at once, and spread out over refreshSpread.
-	refreshAge     = 4 * time.Minute
+	// issues one every five minutes, so that is every second, and leaves time for
+	// repeats. All owners hear that number at once, and spread out over refreshSpread.
+	refreshAge     = 9 * time.Minute
 	refreshSpread  = time.Minute
 	recordLifetime = 20 * time.Minute
 
