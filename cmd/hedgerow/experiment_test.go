@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"context"
 	"encoding/json"
+	"errors"
 	"io"
 	"os"
 	"path/filepath"
@@ -161,5 +162,13 @@ func TestInterruptedExperimentWritesNothing(t *testing.T) {
 		if left, _ := os.ReadDir(dir); len(left) > 0 || err == nil || !strings.Contains(err.Error(), "interrupted") {
 			t.Errorf("%s: got %v, and left %v", command, err, left)
 		}
+	}
+}
+
+// Containers run this, and only the slow tests start any.
+func TestBootTakesTheFlagsOfANode(t *testing.T) {
+	_, err := runExperiment(t.Context(), "testnet", "boot", "--from", t.TempDir(), "--dir", t.TempDir(), "--spy-name", "eve")
+	if !errors.Is(err, os.ErrNotExist) {
+		t.Errorf("got %v, want the missing key", err)
 	}
 }

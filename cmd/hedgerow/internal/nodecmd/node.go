@@ -18,7 +18,7 @@ import (
 // Commands returns them in the order of use.
 func Commands() []*cobra.Command {
 	return []*cobra.Command{
-		newInitCommand(), newIDCommand(), newFriendCommand(), newRunCommand(), newStatusCommand(),
+		newInitCommand(), newIDCommand(), newFriendCommand(), NewRunCommand(), newStatusCommand(),
 		newCardCommand(), newContactCommand(), newSendCommand(), newRecvCommand(), newOutboxCommand(), newPingCommand(), newAddressCommand(),
 	}
 }

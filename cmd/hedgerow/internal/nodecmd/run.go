@@ -43,7 +43,8 @@ func (b *behavior) UnmarshalText(text []byte) error {
 	return nil
 }
 
-func newRunCommand() *cobra.Command {
+// NewRunCommand returns the command that is the daemon.
+func NewRunCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "run",
 		Short: "Run the node's daemon, until Ctrl-C or SIGTERM",

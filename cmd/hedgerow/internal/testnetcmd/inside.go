@@ -7,13 +7,14 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/hedgerow-net/hedgerow/cmd/hedgerow/internal/cli"
+	"github.com/hedgerow-net/hedgerow/cmd/hedgerow/internal/nodecmd"
 	"github.com/hedgerow-net/hedgerow/testnet/deploy"
 )
 
 // These two commands are run by a testnet, not by its user.
 
 func newBootCommand() *cobra.Command {
-	cmd := newRunCommand()
+	cmd := nodecmd.NewRunCommand()
 	cmd.Use, cmd.Short, cmd.Long, cmd.Example, cmd.Hidden = "boot", "Make a container's node from its secrets, and run it", "", "", true
 	secrets := cmd.Flags().String("from", "", "`FOLDER` with the key and the config")
 	cmd.PreRunE = func(cmd *cobra.Command, _ []string) error {
