@@ -92,7 +92,7 @@ func TestALinkOnASlowLineRestsAndWakesWithoutFalling(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		line := slowline.Line{Delay: 200 * time.Millisecond, Rate: 64_000}
 		t.Cleanup(func() { pass(time.Minute) }) // for the line to carry the closes
-		_, alice, bob := restingPair(t, Config{WrapStream: func(conn net.Conn) net.Conn { return line.Wrap(conn) }})
+		_, alice, bob := restingPair(t, Config{WrapStream: line.Wrap})
 		links := []*Link{alice.stateOf(bob).Link, bob.stateOf(alice).Link}
 		for i := range 100 {
 			links[i%3%2].SendData(0, make([]byte, MaxPayload>>(i%2*8)))
@@ -109,7 +109,7 @@ func TestALinkWithALongRoundTripWakesWithoutFalling(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		line := slowline.Line{Delay: 1500 * time.Millisecond, Rate: 1e6}
 		t.Cleanup(func() { pass(time.Minute) }) // for the line to carry the closes
-		_, alice, bob := restingPair(t, Config{WrapStream: func(conn net.Conn) net.Conn { return line.Wrap(conn) }})
+		_, alice, bob := restingPair(t, Config{WrapStream: line.Wrap})
 		alice.stateOf(bob).Link.SendData(0, []byte("data"))
 		pass(time.Minute)
 		if _, downs, received := bob.history(); downs > 0 || len(received) != 1 {

@@ -139,7 +139,7 @@ func (d *doorway) Read(b []byte) (int, error) {
 		if _, err := io.ReadFull(d.Wire, length); err != nil {
 			return 0, err
 		}
-		message := append(length, make([]byte, binary.BigEndian.Uint16(length))...)
+		message := slices.Concat(length, make([]byte, binary.BigEndian.Uint16(length)))
 		if _, err := io.ReadFull(d.Wire, message[lengthSize:]); err != nil {
 			return 0, err
 		}
