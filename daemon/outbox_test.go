@@ -11,8 +11,9 @@ import (
 	"time"
 )
 
-func (c *cluster) later(from string, to Recipient, text string) QueuedLetter {
-	return must(c.nodes[from].SendLater(Letter{To: to, Payload: []byte(text)}))
+// later puts a letter in the outbox of b.
+func (c *cluster) later(to Recipient, text string) QueuedLetter {
+	return must(c.nodes["b"].SendLater(Letter{To: to, Payload: []byte(text)}))
 }
 
 func TestTheOutboxDeliversOnceAndInOrderThroughRestarts(t *testing.T) {
@@ -32,7 +33,7 @@ func TestTheOutboxDeliversOnceAndInOrderThroughRestarts(t *testing.T) {
 			var want, got []string
 			for i := range 20 {
 				want = append(want, fmt.Sprintf("%02d%*s", i, random.IntN(2)*40_000, ""))
-				c.later("b", to, want[i])
+				c.later(to, want[i])
 				pass(time.Duration(random.IntN(400)) * time.Millisecond)
 				got = append(got, c.texts("c")...)
 				if random.IntN(2) == 0 {
@@ -54,7 +55,7 @@ func TestALetterThatArrivedBeforeACrashIsNotDoubled(t *testing.T) {
 		c.start("abc")
 		to, crashed := c.newCard("c", "mine"), t.TempDir()
 		c.nodes["c"].Close()
-		c.later("b", to, "once")
+		c.later(to, "once")
 		must(0, os.CopyFS(crashed, os.DirFS(c.config("b").StateDir)))
 		c.start("c")
 		first := c.texts("c")
@@ -74,13 +75,13 @@ func TestTheOutboxBacksOffAndGivesUpVisibly(t *testing.T) {
 		c.start("abcd")
 		absent, present := c.newCard("c", "mine"), c.newCard("d", "mine")
 		c.nodes["c"].Close()
-		stale := c.later("b", absent, "stale")
-		c.later("b", present, "prompt")
+		stale := c.later(absent, "stale")
+		c.later(present, "prompt")
 		if pass(time.Second); len(c.texts("d")) != 1 {
 			t.Error("an absent recipient holds another back")
 		}
 		pass(50 * time.Minute)
-		c.later("b", absent, "fresh")
+		c.later(absent, "fresh")
 		pass(11 * time.Minute)
 		if first := c.nodes["b"].Outbox()[0]; first.State != GivenUp || first.Attempts > 60 || c.nodes["b"].Status().Outbox != (OutboxCounts{1, 1, 10}) {
 			t.Errorf("%+v", c.nodes["b"].Outbox())
@@ -101,8 +102,8 @@ func TestTheOutboxIsBoundedAndWaitsForRoomButNotForARevokedCard(t *testing.T) {
 		c.config("a").InboxLimit, c.config("b").OutboxLimit = 100<<10, 150<<10
 		c.start("ab")
 		to, text := c.newCard("a", "mine"), strings.Repeat("x", 60<<10)
-		c.later("b", to, text)
-		c.later("b", to, text)
+		c.later(to, text)
+		c.later(to, text)
 		if _, err := c.nodes["b"].SendLater(Letter{To: to, Payload: []byte(text)}); !errors.Is(err, ErrOutboxFull) {
 			t.Errorf("the third: %v", err)
 		}
@@ -112,7 +113,7 @@ func TestTheOutboxIsBoundedAndWaitsForRoomButNotForARevokedCard(t *testing.T) {
 			}
 		}
 		must(0, c.nodes["a"].RevokeCard("mine"))
-		c.later("b", to, "")
+		c.later(to, "")
 		if pass(5 * time.Second); c.nodes["b"].Outbox()[0].State != GivenUp || !strings.Contains(c.nodes["b"].Outbox()[0].LastError, "revoked") {
 			t.Errorf("%+v", c.nodes["b"].Outbox())
 		}

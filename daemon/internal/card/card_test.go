@@ -19,9 +19,9 @@ var (
 
 func ownerOf(n byte) Owner { return NewOwner(secret, routing.KeyID{n}) }
 
-func addressIn(tree int) routing.Address {
+func firstAddress() routing.Address {
 	keys, id := routing.NewKeyring(secret), routing.KeyID{1}
-	return routing.Address{Key: keys.Key(id).Public(), Targets: []routing.TreeTarget{{Tree: tree, Target: keys.Target(id, embed.Coordinate{})}}}
+	return routing.Address{Key: keys.Key(id).Public(), Targets: []routing.TreeTarget{{Target: keys.Target(id, embed.Coordinate{})}}}
 }
 
 // People keep cards for years, so neither their derivation nor their labels may change.
@@ -62,7 +62,7 @@ func TestKeysOfSmallOrMixedOrderAreNoCards(t *testing.T) {
 }
 
 func TestOnlyAHolderOpensARecordAndOnlyTheOwnerMakesOne(t *testing.T) {
-	owner, other, address := ownerOf(1), ownerOf(2), addressIn(0)
+	owner, other, address := ownerOf(1), ownerOf(2), firstAddress()
 	record, label := owner.Seal(realm, Edition{7, 3}, address, false), must(LabelOf(owner.Card(), realm))
 	if got, err := Open(owner.Card(), realm, label, record); err != nil || !got.Equal(address) || record.Edition() != (Edition{7, 3}) {
 		t.Fatal(err)
@@ -92,7 +92,7 @@ func second[T any](_ T, err error) error { return err }
 
 // A root sees all of a record. Two roots compare notes, and one may know an address.
 func TestRecordsShareNothingButTheirEditionAndSize(t *testing.T) {
-	owner, address := ownerOf(1), addressIn(0)
+	owner, address := ownerOf(1), firstAddress()
 	c, seen := owner.Card(), map[[8]byte]bool{}
 	records := []Record{
 		owner.Seal(realm, Edition{}, address, false),
@@ -136,9 +136,9 @@ func FuzzParse(f *testing.F) {
 
 // The fuzzer is the card's owner, so it speaks from under the signature.
 func FuzzOpen(f *testing.F) {
-	f.Add(addressIn(0).Append([]byte{1}))
+	f.Add(firstAddress().Append([]byte{1}))
 	owner := ownerOf(1)
-	key, head := owner.blind(realm), owner.Seal(realm, Edition{}, addressIn(0), false)[:contentAt:contentAt]
+	key, head := owner.blind(realm), owner.Seal(realm, Edition{}, firstAddress(), false)[:contentAt:contentAt]
 	f.Fuzz(func(t *testing.T, content []byte) {
 		if _, err := CheckRecord(realm, content); err == nil {
 			t.Error("an unsigned record passes")

@@ -8,6 +8,7 @@ import (
 // Kind begins a question or an answer.
 type Kind uint8
 
+// The first two are questions, and the others answers.
 const (
 	// LookUp asks for a label's record. The answer is Found, with it, or Unknown.
 	LookUp Kind = iota

@@ -105,7 +105,9 @@ func (p *publisher) run(untilRevoked context.Context, tree int) {
 	// Holders are told why the card is silent, for as long as this directory keeps the record.
 	ctx, cancel := context.WithTimeout(p.ctx, retractPatience)
 	defer cancel()
-	for schedule.Outdate(); ctx.Err() == nil && !p.step(ctx, tree, &schedule, true); {
+	schedule.Outdate()
+	for stored := false; !stored && ctx.Err() == nil; {
+		stored = p.step(ctx, tree, &schedule, true)
 	}
 }
 
