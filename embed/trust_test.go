@@ -164,21 +164,7 @@ func TestLiarsGainNoMoreThanTheBestProofThatTheyHear(t *testing.T) {
 				if m.kind != announcement || best.kind != announcement {
 					return m
 				}
-				lie := best.Moved(Coordinate{})
-				switch (int(seed) + to) % 6 {
-				case 0: // the root's own place, on a proof from further down
-				case 1:
-					lie.proof = ""
-				case 2:
-					lie.proof = usurper.proof
-				case 3:
-					lie.claim.sequence++
-				case 4:
-					lie = usurper
-				case 5:
-					lie = best.Moved(Coordinate{strings.Repeat("a liar's element", best.depth)})
-				}
-				return lie
+				return lieAbout(best, usurper, int(seed)+to)
 			}
 		}
 		w.startAll().run(time.Second)
@@ -205,6 +191,25 @@ func TestLiarsGainNoMoreThanTheBestProofThatTheyHear(t *testing.T) {
 	if caught == 0 {
 		t.Error("no bad proof was counted")
 	}
+}
+
+// lieAbout betters a true announcement in one of five ways, or repeats it.
+func lieAbout(best, usurper Message, way int) Message {
+	lie := best.Moved(Coordinate{})
+	switch way % 6 {
+	case 0: // the root's own place, on a proof from further down
+	case 1:
+		lie.proof = ""
+	case 2:
+		lie.proof = usurper.proof
+	case 3:
+		lie.claim.sequence++
+	case 4:
+		lie = usurper
+	case 5:
+		lie = best.Moved(Coordinate{strings.Repeat("a liar's element", best.depth)})
+	}
+	return lie
 }
 
 // depthsAvoiding is the distances from node 0 by paths through none of these.

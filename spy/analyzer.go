@@ -138,7 +138,7 @@ func (a *Analyzer) load(ctx context.Context) error {
 	namer := &namer{public: a.config.Auxiliary, log: a.config.Logger}
 	a.ledger, err = rounds.Open(ctx, a.store, rounds.Config{MinRound: a.config.MinRound, TrafficWindow: a.config.TrafficWindow, Name: namer.name}, wire.Forever)
 	if err == nil {
-		_, err = a.current(ctx)
+		err = a.update(ctx)
 	}
 	return err
 }
@@ -184,7 +184,7 @@ func (a *Analyzer) Sync(ctx context.Context) error {
 	if err := a.awaitReports(ctx, wire.TimeOf(time.Now())); err != nil {
 		return err
 	}
-	_, err := a.current(ctx)
+	err := a.update(ctx)
 	return err
 }
 

@@ -55,17 +55,18 @@ func (a *Analyzer) lockAnalysis(ctx context.Context) (unlock func(), err error) 
 	}
 }
 
-// current returns the latest findings, analyzing first if they are out of date.
-func (a *Analyzer) current(ctx context.Context) (*findings, error) {
+// update analyzes if the latest findings are out of date.
+func (a *Analyzer) update(ctx context.Context) error {
 	unlock, err := a.lockAnalysis(ctx)
 	if err != nil {
-		return nil, err
+		return err
 	}
 	defer unlock()
-	return a.refresh(ctx)
+	_, err = a.refresh(ctx)
+	return err
 }
 
-// refresh is current for a caller who holds the lock.
+// refresh is update for a caller who holds the lock.
 func (a *Analyzer) refresh(ctx context.Context) (*findings, error) {
 	// On a full disk the rounds wait, and the present is still shown.
 	if err := a.ledger.Advance(ctx, a.roster.reported()); errors.Is(err, store.ErrFull) {
@@ -122,7 +123,7 @@ func (a *Analyzer) keepCurrent(ctx context.Context) {
 			return
 		}
 		began := time.Now()
-		_, err := a.current(ctx)
+		err := a.update(ctx)
 		if err == nil && a.config.Retention > 0 && began.Sub(pruned) >= pruneInterval {
 			pruned, err = began, a.prune(ctx)
 		}

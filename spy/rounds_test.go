@@ -148,14 +148,7 @@ func TestNothingFalseIsClaimedWhileTheTreeChanges(t *testing.T) {
 			synctest.Test(t, func(t *testing.T) {
 				u := newUpheaval(t, seed)
 				for range 7 {
-					u.change([]toy.Scheme{toy.Enumerated, toy.Random}[seed%2])
-					for second := range u.Rand.IntN(9) {
-						if time.Sleep(time.Second); second%3 == 1 {
-							u.carry(routing.Obfuscated, u.Probes())
-						}
-						u.reportSome()
-					}
-					u.disturb()
+					u.playRound([]toy.Scheme{toy.Enumerated, toy.Random}[seed%2])
 				}
 				time.Sleep(2 * DefaultLease)
 				m := must(u.analyzer.Knowledge(t.Context()))(t).Memory
@@ -177,6 +170,17 @@ func TestNothingFalseIsClaimedWhileTheTreeChanges(t *testing.T) {
 	if rounds < 2*historySeeds || links == 0 || absences == 0 {
 		t.Errorf("too little was claimed: %d rounds, %d links, %d absences", rounds, links, absences)
 	}
+}
+
+func (u *upheaval) playRound(scheme toy.Scheme) {
+	u.change(scheme)
+	for second := range u.Rand.IntN(9) {
+		if time.Sleep(time.Second); second%3 == 1 {
+			u.carry(routing.Obfuscated, u.Probes())
+		}
+		u.reportSome()
+	}
+	u.disturb()
 }
 
 func (all eras) checkLinks(t *testing.T, m *knowledge.Memory) {
@@ -331,7 +335,7 @@ func BenchmarkNewRound(b *testing.B) {
 		check(b, a.DiscardTraffic(b.Context()))
 		s.carry(routing.Plain, s.Traffic(1000))
 		now := wire.TimeOf(time.Now())
-		batches := append(views, s.batches()...)
+		batches := slices.Concat(views, s.batches())
 		b.StartTimer()
 		post(b, a, batches...)
 		must(a.ledger.Declare(b.Context(), a.roster.reported(), now))(b)

@@ -43,7 +43,8 @@ func keepCardsAndAnOutbox(t *testing.T, s *shell) {
 	if text != "1" || !strings.Contains(envelope, "to your card: für A") {
 		t.Fatalf("%q, with %q", text, envelope)
 	}
-	s.run(strings.Replace(envelope[strings.Index(envelope, "hedgerow contact"):], "NAME", "--dir b alice", 1))
+	_, hint, _ := strings.Cut(envelope, "hedgerow contact")
+	s.run("hedgerow contact" + strings.Replace(hint, "NAME", "--dir b alice", 1))
 	got := decodeOutput[struct{ Messages []daemon.Message }](s, "hedgerow recv --dir b --count 2 --json").Messages
 	if string(got[0].Payload)+string(got[1].Payload) != "34" || got[0].Contact != "alice" || got[1].Contact != "" || got[1].Card != "für A" {
 		t.Errorf("%+v", got)

@@ -150,54 +150,59 @@ func climb(w *toy.World, at, home, bait int) (arrives bool) {
 func TestTrapsCountNobodyTwice(t *testing.T) {
 	gained := 0
 	for seed := range uint64(200) {
-		rng, children := rand.New(rand.NewPCG(seed, 15)), 0
-		w := randomWorld(rng, 60, func(int) embed.Element { children++; return toy.Random(children) })
-		known := rng.Perm(60)[:20]
-		var truth []embed.Coordinate
-		for _, n := range known {
-			truth = append(truth, w.Coordinates[n])
-		}
-		tree, whole := blindedTree(truth...)
-		o, holders := tree.Overlay(), map[int]int{}
-		for _, n := range known {
-			holders[o.places[whole[blind(w.Coordinates[n])]]] = n
-		}
-		outlet := slices.IndexFunc(o.nodes, Node.Identified)
-		var traces []Trace
-		for _, trap := range o.Traps(o.nodes[outlet].Coordinate.Depth()) {
-			for _, first := range trap.Given {
-				trace := Trace{First: first, Last: Lost, Anchor: trap.Bait}
-				if climb(w.World, holders[first], holders[outlet], holders[trap.Bait]) {
-					trace.Last = outlet
-				}
-				traces = append(traces, trace)
-			}
-		}
-		proofs, people := o.Prove(traces), map[embed.Coordinate]bool{}
-		for _, n := range o.nodes {
-			if !n.Identified() && !n.Unresolved {
-				people[w.Coordinates[holders[n.Witness]].Prefix(n.Coordinate.Depth())] = true
-			}
-		}
-		if count := tree.Count().PseudonymsAll + proofs.Pseudonyms; count != len(people) {
-			t.Fatalf("seed %d: %d pseudonyms are %d people", seed, count, len(people))
-		}
-		for a := range proofs.Absences.All() {
-			if slices.Contains(w.Friends[holders[a.Forwarder]], holders[a.Other]) {
-				t.Fatalf("seed %d: friends are proved strangers", seed)
-			}
-		}
-		for _, s := range proofs.Shortcuts {
-			if !slices.Contains(w.Friends[holders[s.A]], holders[s.B]) {
-				t.Fatalf("seed %d: strangers are proved friends", seed)
-			}
-		}
-		if slices.Contains(proofs.Verdicts, Inconsistent) {
-			t.Fatalf("seed %d: true traces contradict each other", seed)
-		}
-		gained += proofs.Pseudonyms
+		gained += checkTraps(t, seed)
 	}
 	if gained < 100 {
 		t.Errorf("traps found only %d more people in all", gained)
 	}
+}
+
+// checkTraps returns how many more people the traps found in one random world.
+func checkTraps(t *testing.T, seed uint64) int {
+	rng, children := rand.New(rand.NewPCG(seed, 15)), 0
+	w := randomWorld(rng, 60, func(int) embed.Element { children++; return toy.Random(children) })
+	known := rng.Perm(60)[:20]
+	var truth []embed.Coordinate
+	for _, n := range known {
+		truth = append(truth, w.Coordinates[n])
+	}
+	tree, whole := blindedTree(truth...)
+	o, holders := tree.Overlay(), map[int]int{}
+	for _, n := range known {
+		holders[o.places[whole[blind(w.Coordinates[n])]]] = n
+	}
+	outlet := slices.IndexFunc(o.nodes, Node.Identified)
+	var traces []Trace
+	for _, trap := range o.Traps(o.nodes[outlet].Coordinate.Depth()) {
+		for _, first := range trap.Given {
+			trace := Trace{First: first, Last: Lost, Anchor: trap.Bait}
+			if climb(w.World, holders[first], holders[outlet], holders[trap.Bait]) {
+				trace.Last = outlet
+			}
+			traces = append(traces, trace)
+		}
+	}
+	proofs, people := o.Prove(traces), map[embed.Coordinate]bool{}
+	for _, n := range o.nodes {
+		if !n.Identified() && !n.Unresolved {
+			people[w.Coordinates[holders[n.Witness]].Prefix(n.Coordinate.Depth())] = true
+		}
+	}
+	if count := tree.Count().PseudonymsAll + proofs.Pseudonyms; count != len(people) {
+		t.Fatalf("seed %d: %d pseudonyms are %d people", seed, count, len(people))
+	}
+	for a := range proofs.Absences.All() {
+		if slices.Contains(w.Friends[holders[a.Forwarder]], holders[a.Other]) {
+			t.Fatalf("seed %d: friends are proved strangers", seed)
+		}
+	}
+	for _, s := range proofs.Shortcuts {
+		if !slices.Contains(w.Friends[holders[s.A]], holders[s.B]) {
+			t.Fatalf("seed %d: strangers are proved friends", seed)
+		}
+	}
+	if slices.Contains(proofs.Verdicts, Inconsistent) {
+		t.Fatalf("seed %d: true traces contradict each other", seed)
+	}
+	return proofs.Pseudonyms
 }

@@ -83,8 +83,8 @@ func largestComponent(w *Network) (largest []graph.Node) {
 			}
 		}
 		visit(n)
-		for i := 0; i < len(component); i++ {
-			for _, friend := range w.plan.Graph.Friends(component[i]) {
+		for done := 0; done != len(component); done++ {
+			for _, friend := range w.plan.Graph.Friends(component[done]) {
 				visit(friend)
 			}
 		}

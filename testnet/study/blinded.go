@@ -57,7 +57,7 @@ func (t *trial) trap(g *graph.Graph, tree embedding, s *sight) int {
 		if !n.Identified() || n.Source != infer.Spy {
 			return false
 		}
-		return n.Parent < 0 || s.nodes[n.Parent].Source == infer.Compromised && !(lured && n.Coordinate == s.place(victim.Parent()))
+		return n.Parent < 0 || s.nodes[n.Parent].Source == infer.Compromised && (!lured || n.Coordinate != s.place(victim.Parent()))
 	})
 	if home < 0 {
 		return 0

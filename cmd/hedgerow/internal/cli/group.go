@@ -25,6 +25,7 @@ func NewGroup(use, short string, verbs ...*cobra.Command) *cobra.Command {
 	return group
 }
 
+// UnknownVerb is the error for a mistyped one, with the nearest that there is.
 func UnknownVerb(group *cobra.Command, verb string) error {
 	if near := group.SuggestionsFor(verb); len(near) > 0 {
 		return fmt.Errorf("unknown command %q; try '%s %s'", verb, group.CommandPath(), near[0])
