@@ -5,6 +5,7 @@ package main
 import (
 	"encoding/binary"
 	"errors"
+	"math"
 	"math/rand/v2"
 	"slices"
 	"sync"
@@ -110,25 +111,26 @@ func (p *pairs) untilAllDeliver() (time.Time, error) {
 }
 
 // hops counts the links that one round crosses, by the bytes that it moves. The
-// difference between two sizes of packet leaves out the headers.
+// difference between two sizes of packet leaves out the headers, and the least
+// of several rounds whatever else a round sets off, such as checks of cards.
 func (p *pairs) hops() (float64, error) {
-	const small, large = largestPayload / 8, largestPayload
-	var moved [2]float64
-	for i, size := range []int{small, large} {
-		for attempts := 5; moved[i] == 0; attempts-- {
-			if attempts == 0 {
-				return 0, errors.New("a settled network keeps losing packets")
-			}
+	const small, large, rounds = largestPayload / 8, largestPayload, 5
+	moved := [2]float64{math.Inf(1), math.Inf(1)}
+	for range rounds {
+		for i, size := range []int{small, large} {
 			time.Sleep(roundInterval)
 			p.forgetRounds()
 			before := bytesReceived()
 			p.sendRound(size)
 			select {
 			case <-p.complete:
-				moved[i] = bytesReceived() - before
+				moved[i] = min(moved[i], bytesReceived()-before)
 			case <-time.After(lossTimeout):
 			}
 		}
+	}
+	if math.IsInf(max(moved[0], moved[1]), 1) {
+		return 0, errors.New("a settled network keeps losing packets")
 	}
 	return (moved[1] - moved[0]) / (large - small), nil
 }
