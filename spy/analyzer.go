@@ -184,8 +184,7 @@ func (a *Analyzer) Sync(ctx context.Context) error {
 	if err := a.awaitReports(ctx, wire.TimeOf(time.Now())); err != nil {
 		return err
 	}
-	err := a.update(ctx)
-	return err
+	return a.update(ctx)
 }
 
 func (a *Analyzer) awaitReports(ctx context.Context, until wire.Time) error {

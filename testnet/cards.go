@@ -44,7 +44,7 @@ func recipientOf(ctx context.Context, network Network, n graph.Node) (daemon.Rec
 }
 
 func sendTo(ctx context.Context, network Network, from, to graph.Node, recipient daemon.Recipient) error {
-	if cards, can := network.(CardNetwork); can {
+	if cards, can := network.(CardNetwork); can && network.Plan().Cards {
 		return cards.SendTo(ctx, from, to, recipient)
 	}
 	return network.Send(ctx, from, to, recipient.Address)
