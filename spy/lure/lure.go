@@ -60,7 +60,8 @@ func NewPuppet(tree uint8, scheme embed.Scheme, reign uint32) *embed.Machine {
 }
 
 // Better reports whether a is an offer, and one more worth borrowing than b:
-// newer, or as new and higher in the tree.
+// higher in the tree, or from the same place and newer. Spies hear a new number in
+// any order, so putting it first would shake the victim at each one.
 func Better(a, b *embed.Message) bool {
 	one, newness, offered := a.Offer()
 	other, othersNewness, contested := b.Offer()
@@ -68,7 +69,7 @@ func Better(a, b *embed.Message) bool {
 		return offered
 	}
 	x, y := one.Coordinate, other.Coordinate
-	return cmp.Or(cmp.Compare(othersNewness, newness), cmp.Compare(x.Depth(), y.Depth()), x.Compare(y)) < 0
+	return cmp.Or(cmp.Compare(x.Depth(), y.Depth()), x.Compare(y), cmp.Compare(othersNewness, newness)) < 0
 }
 
 // Beside is where a spy poses with the proof of the member at this place: as its
