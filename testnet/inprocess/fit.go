@@ -7,11 +7,11 @@ import (
 	"github.com/hedgerow-net/hedgerow/testnet"
 )
 
-// What a settled testnet holds in heap and stacks, and a fifth more for the collector.
+// What a settled testnet holds in heap and stacks, and the room without which the collector never rests.
 const (
 	baseBytes        = 64 << 20
-	bytesPerNode     = 34 << 10
-	bytesPerLink     = 22 << 10
+	bytesPerNode     = 42 << 10
+	bytesPerLink     = 27 << 10
 	bytesPerTreeLink = 4 << 10
 	// A libp2p host on QUIC or WebSocket adds these.
 	hostBytesPerNode = 200 << 10
