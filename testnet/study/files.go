@@ -9,9 +9,9 @@ import (
 	"path/filepath"
 	"slices"
 	"strconv"
-	"strings"
 
 	"github.com/hedgerow-net/hedgerow/internal/atomicfile"
+	"github.com/hedgerow-net/hedgerow/internal/spreadsheet"
 )
 
 // Write puts study.json, study.csv and the charts in dir, and returns their names.
@@ -75,7 +75,7 @@ func fields(row Row) (names, values []string, err error) {
 			if len(names) == len(values) {
 				names = append(names, token)
 			} else {
-				values = append(values, spreadsheetText(token))
+				values = append(values, spreadsheet.Text(token))
 			}
 		case json.Delim:
 			if token == '}' {
@@ -83,12 +83,4 @@ func fields(row Row) (names, values []string, err error) {
 			}
 		}
 	}
-}
-
-// spreadsheetText keeps a file's name from being run as a formula.
-func spreadsheetText(text string) string {
-	if strings.IndexAny(text, "=+-@\t\r") == 0 {
-		return "'" + text
-	}
-	return text
 }

@@ -148,7 +148,7 @@ func TestIntervalIsOverSets(t *testing.T) {
 
 func TestFilesKeepNamesAsText(t *testing.T) {
 	subject, design := generated(t, graph.Recipe{Nodes: 100}), smallDesign()
-	subject.Name = `=<b>&"x", y`
+	subject.Name = `=<b>&"x", y;=z`
 	design.Sets, design.Runs, design.Compromised = 1, 1, []int{20}
 	design.Trees, design.Decoys, design.Noise, design.Fail = []int{1, 2}, []int{0, 1}, []float64{0, 0.2}, 0.1
 	results, dir := run(t, design, subject), t.TempDir()
@@ -175,7 +175,7 @@ func TestFilesKeepNamesAsText(t *testing.T) {
 		case ".csv":
 			var records [][]string
 			records, err = csv.NewReader(bytes.NewReader(data)).ReadAll()
-			if len(records) != 1+len(results.Rows) || !slices.Contains(records[0], "pseudonyms_ci99") || records[1][0] != "'"+subject.Name {
+			if len(records) != 1+len(results.Rows) || !slices.Contains(records[0], "pseudonyms_ci99") || records[1][0] != `'=<b>&"x", y;'=z` {
 				t.Errorf("%s is %s", name, data)
 			}
 		}
