@@ -29,7 +29,7 @@ func TestBothEnginesPlayTheSameBlindedRounds(t *testing.T) {
 	for i, row := range rowsOf(t, subject, design) {
 		want := modelled[i]
 		if row.PeopleProvedMean == 0 || row.PeopleProvedMean != want.PeopleProvedMean || row.CompromisedLinksProvedShare != want.CompromisedLinksProvedShare {
-			t.Errorf("%+v: the protocol gives %+v, and the model %+v", row.Setting, row.RoundMeasures, want.RoundMeasures)
+			t.Errorf("%+v: the protocol gives %+v, and the model %+v", row.cell(), row.RoundMeasures, want.RoundMeasures)
 		}
 	}
 }

@@ -18,7 +18,7 @@ func (r *Results) charts() map[string][]byte {
 	for _, scheme := range d.Schemes {
 		base := r.Rows[slices.IndexFunc(r.Rows, func(row Row) bool {
 			return row.Scheme == scheme && row.Compromised == d.Compromised[len(d.Compromised)-1]
-		})].Setting
+		})].cell()
 		suffix := "-" + scheme.String() + ".svg"
 		files["pseudonyms"+suffix] = r.pseudonymChart(base)
 		if len(d.Noise) > 1 {
@@ -54,7 +54,7 @@ type curve struct {
 }
 
 // plot gives the chart a series for each graph and curve, along the values of one setting.
-func plot[T any](r *Results, c *chart.Chart, base Setting, values []T, field func(*Setting) *T, curves ...curve) *chart.Chart {
+func plot[T any](r *Results, c *chart.Chart, base gridCell, values []T, field func(*gridCell) *T, curves ...curve) *chart.Chart {
 	for _, value := range values {
 		c.X = append(c.X, fmt.Sprint(value))
 	}
@@ -71,7 +71,7 @@ func plot[T any](r *Results, c *chart.Chart, base Setting, values []T, field fun
 			} else if len(graphs) == 1 {
 				series.Name = curve.name
 			}
-			for _, cell := range vary([]Setting{base}, values, field) {
+			for _, cell := range vary([]gridCell{base}, values, field) {
 				series.Points = append(series.Points, curve.point(r.row(graph, cell)))
 			}
 			c.Series = append(c.Series, series)
@@ -80,11 +80,11 @@ func plot[T any](r *Results, c *chart.Chart, base Setting, values []T, field fun
 	return c
 }
 
-func (r *Results) row(graph string, cell Setting) Row {
-	return r.Rows[slices.IndexFunc(r.Rows, func(row Row) bool { return row.Graph == graph && row.Setting == cell })]
+func (r *Results) row(graph string, cell gridCell) Row {
+	return r.Rows[slices.IndexFunc(r.Rows, func(row Row) bool { return row.Graph == graph && row.cell() == cell })]
 }
 
-func (r *Results) subtitle(base Setting) string {
+func (r *Results) subtitle(base gridCell) string {
 	subtitle := fmt.Sprintf("%s coordinates, %d compromised, %s spies, %d runs", base.Scheme, base.Compromised, base.Behavior, r.Rows[0].Runs)
 	if first := r.Rows[0].Graph; first == r.Rows[len(r.Rows)-1].Graph {
 		subtitle = first + ": " + subtitle
@@ -92,7 +92,7 @@ func (r *Results) subtitle(base Setting) string {
 	return subtitle
 }
 
-func (r *Results) pseudonymChart(base Setting) []byte {
+func (r *Results) pseudonymChart(base gridCell) []byte {
 	c := &chart.Chart{
 		Title:    fmt.Sprintf("Pseudonyms inferred under %s coordinates", base.Scheme),
 		Subtitle: fmt.Sprintf("Means of %d runs with %s spies. Whiskers: 99%% intervals.", r.Rows[0].Runs, base.Behavior),
@@ -103,11 +103,11 @@ func (r *Results) pseudonymChart(base Setting) []byte {
 		base.Behavior = testnet.Honest
 		c.Subtitle = fmt.Sprintf("Means of %d runs. Solid: honest spies, with 99%% intervals. Pale top or white notch: leaf spies.", r.Rows[0].Runs)
 	}
-	return plot(r, c, base, r.Design.Compromised, func(s *Setting) *int { return &s.Compromised }, curve{"", func(row Row) chart.Point {
+	return plot(r, c, base, r.Design.Compromised, func(s *gridCell) *int { return &s.Compromised }, curve{"", func(row Row) chart.Point {
 		point := chart.Point{Y: row.PseudonymsMean, Interval: row.PseudonymsCI99}
 		if both {
 			row.Behavior = testnet.Leaf
-			point.Light = r.row(row.Graph, row.Setting).PseudonymsMean
+			point.Light = r.row(row.Graph, row.cell()).PseudonymsMean
 		}
 		return point
 	}}).Bars()
@@ -120,15 +120,15 @@ var namingCurves = []curve{
 	{"names that are right", func(row Row) chart.Point { return chart.Point{Y: row.NamingPrecision} }},
 }
 
-func (r *Results) namingChart(base Setting) []byte {
+func (r *Results) namingChart(base gridCell) []byte {
 	c := &chart.Chart{
 		Title: "Naming pseudonyms from a public graph", Subtitle: r.subtitle(base),
 		XLabel: "share of links missing from the public graph", Percent: true,
 	}
-	return plot(r, c, base, r.Design.Noise, func(s *Setting) *float64 { return &s.Noise }, namingCurves...).Lines()
+	return plot(r, c, base, r.Design.Noise, func(s *gridCell) *float64 { return &s.Noise }, namingCurves...).Lines()
 }
 
-func (r *Results) peopleChart(base Setting) []byte {
+func (r *Results) peopleChart(base gridCell) []byte {
 	c := &chart.Chart{Title: "People behind the pseudonyms of parallel trees", Subtitle: r.subtitle(base), XLabel: "trees", YLabel: "people"}
 	curves := []curve{
 		{"upper bound", func(row Row) chart.Point { return chart.Point{Y: row.PeopleAtMostMean} }},
@@ -138,11 +138,11 @@ func (r *Results) peopleChart(base Setting) []byte {
 	if r.Rows[0].NamingMeasures != nil {
 		curves = append(curves, curve{"named correctly", func(row Row) chart.Point { return chart.Point{Y: row.PeopleNamedCorrectlyMean} }})
 	}
-	return plot(r, c, base, r.Design.Trees, func(s *Setting) *int { return &s.Trees }, curves...).Lines()
+	return plot(r, c, base, r.Design.Trees, func(s *gridCell) *int { return &s.Trees }, curves...).Lines()
 }
 
 // roundChart has a curve for each adversary and defence that the design has.
-func (r *Results) roundChart(base Setting, title string, point func(Row) chart.Point) []byte {
+func (r *Results) roundChart(base gridCell, title string, point func(Row) chart.Point) []byte {
 	c := &chart.Chart{Title: title, Subtitle: strings.Replace(r.subtitle(base), fmt.Sprintf(" %s spies,", base.Behavior), "", 1), XLabel: "rounds", YLabel: "people"}
 	var curves []curve
 	for _, cell := range r.Design.cells() {
@@ -165,15 +165,15 @@ func (r *Results) roundChart(base Setting, title string, point func(Row) chart.P
 			return point(r.row(row.Graph, cell))
 		}})
 	}
-	return plot(r, c, base, r.Design.Rounds, func(s *Setting) *int { return &s.Rounds }, curves...).Lines()
+	return plot(r, c, base, r.Design.Rounds, func(s *gridCell) *int { return &s.Rounds }, curves...).Lines()
 }
 
-func (r *Results) deliveryChart(base Setting) []byte {
+func (r *Results) deliveryChart(base gridCell) []byte {
 	c := &chart.Chart{
 		Title:    fmt.Sprintf("Delivery to old addresses after %.4g%% of nodes fail", 100*r.Design.Fail),
 		Subtitle: r.subtitle(base), XLabel: "trees", YLabel: "messages delivered", Percent: true,
 	}
-	return plot(r, c, base, r.Design.Trees, func(s *Setting) *int { return &s.Trees },
+	return plot(r, c, base, r.Design.Trees, func(s *gridCell) *int { return &s.Trees },
 		curve{"they drop packets", func(row Row) chart.Point {
 			return chart.Point{Y: row.DeliveredDropMean, Interval: row.DeliveredDropCI99}
 		}},
@@ -184,11 +184,11 @@ func (r *Results) deliveryChart(base Setting) []byte {
 	).Lines()
 }
 
-func (r *Results) decoyChart(base Setting) []byte {
+func (r *Results) decoyChart(base gridCell) []byte {
 	c := &chart.Chart{Title: "What decoy children do to the analyzer", Subtitle: r.subtitle(base), XLabel: "decoys for each parent", Percent: true}
 	curves := []curve{{"pseudonyms that are members", func(row Row) chart.Point { return chart.Point{Y: row.Precision} }}}
 	if r.Rows[0].NamingMeasures != nil {
 		curves = append(curves, namingCurves...)
 	}
-	return plot(r, c, base, r.Design.Decoys, func(s *Setting) *int { return &s.Decoys }, curves...).Lines()
+	return plot(r, c, base, r.Design.Decoys, func(s *gridCell) *int { return &s.Decoys }, curves...).Lines()
 }

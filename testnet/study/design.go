@@ -112,7 +112,7 @@ func (d *Design) overTime() bool {
 	return len(d.Rounds)+len(d.Churn)+len(d.TrustedRoot) > 0 || slices.Contains(d.Behaviors, testnet.Lure)
 }
 
-// Setting is one point of the grid.
+// Setting is one point of the grid, but for its [Dynamics].
 type Setting struct {
 	Scheme      embed.Scheme     `json:"scheme"`
 	Behavior    testnet.Behavior `json:"behavior"`
@@ -120,24 +120,34 @@ type Setting struct {
 	Trees       int              `json:"trees"`
 	Decoys      int              `json:"decoys"`
 	Noise       float64          `json:"auxiliary_noise"`
-	TrustedRoot bool             `json:"trusted_root"`
-	Churn       float64          `json:"churn"`
-	Rounds      int              `json:"rounds"`
+}
+
+// Dynamics is the part of a point of the grid that concerns time. It stands apart
+// from [Setting], which programs compare whole to find a row.
+type Dynamics struct {
+	TrustedRoot bool    `json:"trusted_root"`
+	Churn       float64 `json:"churn"`
+	Rounds      int     `json:"rounds"`
+}
+
+type gridCell struct {
+	Setting
+	Dynamics
 }
 
 // cells lists the grid in the order of the rows.
-func (d *Design) cells() []Setting {
-	cells := []Setting{{Rounds: 1}}
-	cells = vary(cells, d.Schemes, func(s *Setting) *embed.Scheme { return &s.Scheme })
-	cells = vary(cells, d.Behaviors, func(s *Setting) *testnet.Behavior { return &s.Behavior })
-	cells = vary(cells, d.Compromised, func(s *Setting) *int { return &s.Compromised })
-	cells = vary(cells, d.Trees, func(s *Setting) *int { return &s.Trees })
-	cells = vary(cells, d.Decoys, func(s *Setting) *int { return &s.Decoys })
-	cells = varyIfGiven(cells, d.Noise, func(s *Setting) *float64 { return &s.Noise })
-	cells = varyIfGiven(cells, d.TrustedRoot, func(s *Setting) *bool { return &s.TrustedRoot })
-	cells = varyIfGiven(cells, d.Churn, func(s *Setting) *float64 { return &s.Churn })
-	cells = varyIfGiven(cells, d.Rounds, func(s *Setting) *int { return &s.Rounds })
-	var distinct []Setting
+func (d *Design) cells() []gridCell {
+	cells := []gridCell{{Dynamics: Dynamics{Rounds: 1}}}
+	cells = vary(cells, d.Schemes, func(s *gridCell) *embed.Scheme { return &s.Scheme })
+	cells = vary(cells, d.Behaviors, func(s *gridCell) *testnet.Behavior { return &s.Behavior })
+	cells = vary(cells, d.Compromised, func(s *gridCell) *int { return &s.Compromised })
+	cells = vary(cells, d.Trees, func(s *gridCell) *int { return &s.Trees })
+	cells = vary(cells, d.Decoys, func(s *gridCell) *int { return &s.Decoys })
+	cells = varyIfGiven(cells, d.Noise, func(s *gridCell) *float64 { return &s.Noise })
+	cells = varyIfGiven(cells, d.TrustedRoot, func(s *gridCell) *bool { return &s.TrustedRoot })
+	cells = varyIfGiven(cells, d.Churn, func(s *gridCell) *float64 { return &s.Churn })
+	cells = varyIfGiven(cells, d.Rounds, func(s *gridCell) *int { return &s.Rounds })
+	var distinct []gridCell
 	for _, cell := range cells {
 		if cell.Scheme != embed.Enumerated {
 			cell.Decoys = 0
@@ -149,15 +159,15 @@ func (d *Design) cells() []Setting {
 	return distinct
 }
 
-func varyIfGiven[T any](cells []Setting, values []T, field func(*Setting) *T) []Setting {
+func varyIfGiven[T any](cells []gridCell, values []T, field func(*gridCell) *T) []gridCell {
 	if len(values) == 0 {
 		return cells
 	}
 	return vary(cells, values, field)
 }
 
-func vary[T any](cells []Setting, values []T, field func(*Setting) *T) []Setting {
-	var varied []Setting
+func vary[T any](cells []gridCell, values []T, field func(*gridCell) *T) []gridCell {
+	var varied []gridCell
 	for _, cell := range cells {
 		for _, value := range values {
 			*field(&cell) = value

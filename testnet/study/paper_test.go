@@ -31,7 +31,7 @@ func TestIntegrationPaperFiguresWithinATenth(t *testing.T) {
 		design.Compromised, design.Sets, design.Runs = []int{paper.compromised}, 200, 1
 		results := run(t, design, publicGraph(t, paper.graph))
 		for _, f := range paper.figures {
-			row := results.row(paper.graph, Setting{Scheme: f.scheme, Behavior: f.behavior, Compromised: paper.compromised, Trees: 1})
+			row := rowWith(t, results, Setting{Scheme: f.scheme, Behavior: f.behavior, Compromised: paper.compromised, Trees: 1})
 			if math.Abs(row.PseudonymsMean/f.mean-1) > 0.1 {
 				t.Errorf("%s, %s, %s: %.1f pseudonyms, and %.1f in the paper", paper.graph, f.scheme, f.behavior, row.PseudonymsMean, f.mean)
 			}

@@ -16,7 +16,7 @@ import (
 // campaign is the rounds so far of one run of one cell. The spies' memory is the analyzer's own.
 type campaign struct {
 	// cell has Rounds at those played, so that a longer cell can go on from here.
-	cell   Setting
+	cell   gridCell
 	run    int
 	memory memory.Memory
 	tally  judge.Tally
@@ -26,12 +26,12 @@ type campaign struct {
 
 // measureRounds plays a cell's rounds. Counts of one tree are the last round's.
 func (w *worker) measureRounds(ctx context.Context, t *trial, run int) (sample, error) {
-	c, shorter := w.campaign, t.Setting
+	c, shorter := w.campaign, t.gridCell
 	if c != nil {
 		shorter.Rounds = min(t.Rounds, c.cell.Rounds)
 	}
 	if c == nil || c.run != run || c.cell != shorter || w.design.Fail > 0 {
-		c = &campaign{cell: t.Setting, run: run}
+		c = &campaign{cell: t.gridCell, run: run}
 		c.cell.Rounds, w.campaign = 0, c
 	}
 	// Where nothing moves the tree, later rounds show nothing new.
@@ -55,7 +55,7 @@ func (w *worker) measureRounds(ctx context.Context, t *trial, run int) (sample, 
 	return s, nil
 }
 
-func (s Setting) moves() bool { return s.Churn > 0 || s.Behavior == testnet.Lure }
+func (s gridCell) moves() bool { return s.Churn > 0 || s.Behavior == testnet.Lure }
 
 func (w *worker) playRound(ctx context.Context, t *trial, c *campaign) (err error) {
 	c.cell.Rounds++

@@ -37,7 +37,7 @@ func TestNothingFalseOverAHundredSeedsOfRounds(t *testing.T) {
 	design.Schemes = []embed.Scheme{embed.Enumerated, embed.Random}
 	for _, row := range rowsOf(t, generated(t, graph.Recipe{Nodes: 60, Degree: 3}), design) {
 		if row.PeopleEverMean == 0 || row.CompromisedLinksProvedShare == 0 || row.CompromisedLinksProvedShare > 1 || row.PeopleProvedMean > row.PeopleEverMean {
-			t.Errorf("%+v: %+v", row.Setting, row.RoundMeasures)
+			t.Errorf("%+v: %+v", row.cell(), row.RoundMeasures)
 		}
 	}
 }
@@ -48,7 +48,7 @@ func TestBothEnginesPlayTheSameRounds(t *testing.T) {
 	design.Engine = Protocol
 	for i, row := range rowsOf(t, subject, design) {
 		if *row.RoundMeasures != *modelled[i].RoundMeasures {
-			t.Errorf("%+v: the protocol gives %+v, and the model %+v", row.Setting, row.RoundMeasures, modelled[i].RoundMeasures)
+			t.Errorf("%+v: the protocol gives %+v, and the model %+v", row.cell(), row.RoundMeasures, modelled[i].RoundMeasures)
 		}
 	}
 }
@@ -57,7 +57,7 @@ func TestRoundsAddUpAndTheDefenceHolds(t *testing.T) {
 	subject := generated(t, graph.Recipe{Nodes: 300, Degree: 6})
 	results := Results{Rows: rowsOf(t, subject, overRounds(20, 8, 1, 20))}
 	ever := func(behavior testnet.Behavior, churn float64, trusted bool, rounds int) float64 {
-		return results.row(subject.Name, Setting{Behavior: behavior, Compromised: 20, Trees: 1, Churn: churn, TrustedRoot: trusted, Rounds: rounds}).PeopleEverMean
+		return results.row(subject.Name, gridCell{Setting{Behavior: behavior, Compromised: 20, Trees: 1}, Dynamics{trusted, churn, rounds}}).PeopleEverMean
 	}
 	once, still, churned := ever(testnet.Honest, 0, false, 1), ever(testnet.Honest, 0, false, 20), ever(testnet.Honest, 0.2, false, 20)
 	open, defended := ever(testnet.Lure, 0, false, 20), ever(testnet.Lure, 0, true, 20)

@@ -22,16 +22,20 @@ type Row struct {
 	PseudonymsAllMean float64 `json:"pseudonyms_all_mean"`
 	PseudonymsAllCI99 float64 `json:"pseudonyms_all_ci99"`
 	StrandedMean      float64 `json:"stranded_mean"`
+	*DecoyMeasures
+	*PeopleMeasures
+	*NamingMeasures
+	*DeliveryMeasures
+	// New fields go last, since scripts may read study.csv by position.
+	Dynamics
 	// StretchMean is how much longer than the shortest the paths between random
 	// members are, and ViaRootMean the share of them that the root relays.
 	StretchMean float64 `json:"stretch_mean"`
 	ViaRootMean float64 `json:"via_root_mean"`
 	*RoundMeasures
-	*DecoyMeasures
-	*PeopleMeasures
-	*NamingMeasures
-	*DeliveryMeasures
 }
+
+func (r *Row) cell() gridCell { return gridCell{r.Setting, r.Dynamics} }
 
 // RoundMeasures add up all rounds.
 type RoundMeasures struct {
@@ -87,7 +91,7 @@ type DeliveryMeasures struct {
 	ConnectedMean float64 `json:"connected_mean"`
 }
 
-func (e *experiment) summarize(cell Setting, samples []sample) Row {
+func (e *experiment) summarize(cell gridCell, samples []sample) Row {
 	estimate := func(measure func(*sample) int) (mean, ci99 float64) {
 		values := make([]float64, len(samples))
 		for i := range samples {
@@ -95,7 +99,7 @@ func (e *experiment) summarize(cell Setting, samples []sample) Row {
 		}
 		return stat.Mean(values, nil), interval99(values, e.design.Runs)
 	}
-	row := Row{Graph: e.Name, Setting: cell, Runs: len(samples)}
+	row := Row{Graph: e.Name, Setting: cell.Setting, Dynamics: cell.Dynamics, Runs: len(samples)}
 	row.PseudonymsMean, row.PseudonymsCI99 = estimate(func(s *sample) int { return s.pseudonyms })
 	row.PseudonymsAllMean, row.PseudonymsAllCI99 = estimate(func(s *sample) int { return s.pseudonymsAll })
 	row.StrandedMean, _ = estimate(func(s *sample) int { return s.stranded })

@@ -57,7 +57,7 @@ type experiment struct {
 	Subject
 	design  *Design
 	root    graph.Node // of the first tree, or model.None
-	cells   []Setting
+	cells   []gridCell
 	rings   map[int][]ring // by the number compromised, then by set
 	samples [][]sample     // by cell, then by run, set after set
 }

@@ -45,7 +45,7 @@ func newWorker(e *experiment) *worker {
 
 // trial is one run of one cell, settled and observed.
 type trial struct {
-	Setting
+	gridCell
 	ring
 	round
 	seed     uint64
@@ -65,9 +65,9 @@ type sight struct {
 	shortcuts        []infer.Shortcut
 }
 
-func (w *worker) measure(ctx context.Context, cell Setting, run int) (sample, error) {
+func (w *worker) measure(ctx context.Context, cell gridCell, run int) (sample, error) {
 	t := &trial{
-		Setting: cell, ring: w.rings[cell.Compromised][run/w.design.Runs],
+		gridCell: cell, ring: w.rings[cell.Compromised][run/w.design.Runs],
 		seed: draw.Repeat(w.design.Seed, run), inferred: w.inferred[:cell.Trees], senders: w.senders(run),
 	}
 	if cell.Behavior != testnet.Honest {
