@@ -1,6 +1,7 @@
 package format
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"strings"
@@ -10,7 +11,7 @@ import (
 // comment that networkx writes marks such a file; others are read on request.
 func parseAdjacencyList(d *document) error {
 	delimiter, err := d.givenDelimiter()
-	if err != nil {
+	if err := cmp.Or(err, d.unusedDelimiter()); err != nil {
 		return err
 	}
 	var index nameIndex

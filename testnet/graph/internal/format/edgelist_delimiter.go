@@ -85,6 +85,15 @@ func (d *document) givenDelimiter() (string, error) {
 	return d.Delimiter, nil
 }
 
+// unusedDelimiter explains lines with one name, if the user's delimiter splits none.
+func (d *document) unusedDelimiter() error {
+	delimiter, _ := d.givenDelimiter()
+	if text := d.text[d.start:]; strings.Contains(text, delimiter) || delimiter == spaces && strings.Contains(text, "\t") {
+		return nil
+	}
+	return fmt.Errorf("--delimiter %s splits no line; drop it, or give the signs that stand between the names", quote(d.Delimiter))
+}
+
 // evidence is how well a delimiter splits a table, the weakest first.
 type evidence int
 

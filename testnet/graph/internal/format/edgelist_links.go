@@ -177,6 +177,9 @@ func (t *table) makeRoom() {
 }
 
 func (t *table) lacksName(at int) error {
+	if err := t.unusedDelimiter(); err != nil {
+		return err
+	}
 	flags := "give --format adjlist if each line lists a node and its friends, or see --delimiter and --columns"
 	if at == t.start && t.heading == nil {
 		flags = fmt.Sprintf("give --skip-lines %d if it is a count or a title", t.lineNumber(at))
