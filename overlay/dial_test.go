@@ -148,7 +148,10 @@ func TestCheckTCP(t *testing.T) {
 // slowNames takes as long over a name as a resolver whose first two nameservers are silent.
 type slowNames struct{ *MemoryNetwork }
 
-func (n slowNames) Dial(ctx context.Context, _ multiaddr.Multiaddr) (net.Conn, error) {
+func (n slowNames) Dial(ctx context.Context, address multiaddr.Multiaddr) (net.Conn, error) {
+	if address[0].Code() == multiaddr.P_MEMORY {
+		return n.MemoryNetwork.Dial(ctx, address)
+	}
 	select {
 	case <-ctx.Done():
 		return nil, ctx.Err()
@@ -167,6 +170,33 @@ func TestSilentNameserversDoNotKeepAFriendAway(t *testing.T) {
 			t.Error(alice.stateOf(bob).LastError)
 		}
 	})
+}
+
+func TestADialThatEndsLateLeavesTheLinkAlone(t *testing.T) {
+	for _, names := range [][2]string{{"alice", "bob"}, {"bob", "alice"}} { // either may be the judge
+		for _, quicker := range []string{"the friend", "another address"} {
+			synctest.Test(t, func(t *testing.T) {
+				network := slowNames{NewMemoryNetwork()}
+				late, other := startPeer(t, names[0], network, anyMemory), startPeer(t, names[1], network, "/memory/70")
+				if quicker == "the friend" {
+					late.befriend(t, other.at("/dns/friend.example/tcp/7400"))
+					other.befriend(t, late.dialed())
+				} else {
+					other.befriend(t, late.silent())
+					late.befriend(t, other.at("/dns/friend.example/tcp/7400", "/memory/70"))
+				}
+				pass(time.Minute)
+				for _, p := range []*testPeer{late, other} {
+					if ups, downs, _ := p.history(); ups != 1 || downs != 0 {
+						t.Errorf("%s dialed late, and %s was quicker: %s saw %d links come and %d go", late.name, quicker, p.name, ups, downs)
+					}
+				}
+				if refusals := other.Counts().Refusals; refusals[Duplicate] != 1 || refusals[Handshake] != 0 {
+					t.Errorf("%s did not take the late dial for a duplicate: %v", other.name, refusals)
+				}
+			})
+		}
+	}
 }
 
 func TestAKeyThatRunsTwiceIsNoticedAndARestartIsNot(t *testing.T) {

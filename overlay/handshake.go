@@ -1,6 +1,7 @@
 package overlay
 
 import (
+	"cmp"
 	"errors"
 	"net"
 	"time"
@@ -17,9 +18,13 @@ var (
 // the relayed link there. The end with the lesser peer ID speaks last and is
 // the judge of both, so the two ends keep the same stream.
 func (h *Host) establish(stream *carrier.Stream) error {
-	own := greeting{version: firstVersion, timeout: h.config.LinkTimeout}
+	own, link := greeting{version: firstVersion, timeout: h.config.LinkTimeout}, h.Friend(stream.Friend).Link
 	if stream.Current {
-		own.version, own.abilities, own.move = protocolVersion, h.config.Abilities, canMove(h.Friend(stream.Friend).Link, stream)
+		own.version, own.abilities, own.move = protocolVersion, h.config.Abilities, canMove(link, stream)
+	}
+	// A dial may outlast the quicker one that made the link. Only the dialer knows that this is no restart.
+	if stream.Dialed && isLive(link) && !canMove(link, stream) {
+		own.timeout = 0
 	}
 	judge := h.ID() < stream.Friend
 	if !judge {
@@ -33,7 +38,7 @@ func (h *Host) establish(stream *carrier.Stream) error {
 	}
 	own.move = own.move && theirs.move
 	var start func()
-	if err = theirs.check(own.version); err == nil {
+	if err = cmp.Or(theirs.check(own.version), own.check(own.version)); err == nil {
 		start, err = h.adopt(stream, judge, own.move, theirs)
 	} else if errors.Is(err, errVersion) {
 		h.noteFailure(stream.Friend, err)
@@ -54,8 +59,10 @@ func (h *Host) establish(stream *carrier.Stream) error {
 	return err
 }
 
+func isLive(link *Link) bool { return link != nil && link.ended.Load() == nil }
+
 func canMove(link *Link, to *carrier.Stream) bool {
-	return link != nil && link.ended.Load() == nil && link.Relayed() && !to.Path.Relayed
+	return isLive(link) && link.Relayed() && !to.Path.Relayed
 }
 
 // adopt gives a greeted stream to the friend's link, or to a new one in its
@@ -68,7 +75,7 @@ func (h *Host) adopt(stream *carrier.Stream, judge, move bool, theirs greeting) 
 		return nil, net.ErrClosed
 	}
 	old := f.link
-	live := old != nil && old.ended.Load() == nil
+	live := isLive(old)
 	switch {
 	case move && canMove(old, stream):
 		old.setPath(stream.Path)

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"context"
 	"encoding/pem"
+	"errors"
 	"fmt"
 	"net"
 	"net/http/httptest"
@@ -89,6 +90,33 @@ func TestEachTransportCarriesALinkToAName(t *testing.T) {
 			}
 			alice.Close()
 			bob.awaitError(t, alice, "the friend closed the link")
+		})
+	}
+}
+
+func TestALateDialIsDeclinedOnEveryCarrier(t *testing.T) {
+	for _, kind := range []string{"tcp", "quic", "ws", "a caller's host"} {
+		t.Run(kind, func(t *testing.T) {
+			start := func(name string) *testPeer {
+				if listen, own := listenOn[kind]; own {
+					return startConfigured(t, name, Config{}, listen)
+				}
+				return startConfigured(t, name, Config{Host: stockHost(t)})
+			}
+			alice, bob := start("alice"), start("bob")
+			bob.befriend(t, alice.silent())
+			alice.befriend(t, bob.dialed())
+			alice.awaitLink(t, bob)
+			bob.befriend(t, alice.dialed())
+			for _, ends := range [][2]*testPeer{{alice, bob}, {bob, alice}} {
+				link := ends[0].stateOf(ends[1]).Link
+				link.path.Store(&path{Path: link.path.Load().Path}) // it came up long ago
+			}
+			for _, ends := range [][2]*testPeer{{alice, bob}, {bob, alice}} {
+				if err := ends[0].carrier.Routes(ends[1].ID())[0].Try(t.Context()); !errors.Is(err, errDuplicate) {
+					t.Errorf("%s's dial ended with %v", ends[0].name, err)
+				}
+			}
 		})
 	}
 }

@@ -108,7 +108,7 @@ func (b *Borrowed) link(s network.Stream) error {
 		return c.Code() == multiaddr.P_P2P || c.Code() == multiaddr.P_CIRCUIT
 	})
 	conn := inPieces{streamConn{s, func() { go s.Reset() }}} //nolint:errcheck // a link's end must not block, and has no use for the error
-	return offer(b.ctx, b.callbacks, foreignStream(conn, s.Conn().RemotePeer(), began, Path{nameOf(first), len(circuit) > 0}))
+	return offer(b.ctx, b.callbacks, hostStream(s, conn, nil, began, Path{nameOf(first), len(circuit) > 0}))
 }
 
 // Close implements Carrier. The host stays open.

@@ -86,12 +86,8 @@ func (n *Network) link(s network.Stream, c *connection) error {
 	}
 	// Closing can block, and a link's end must not. After Close there is nothing left to close.
 	conn := streamConn{s, func() { n.spawn(func() { s.Conn().Close() }) }}
-	stream := &Stream{conn, c.RemotePeer(), true, c.began, c.path, c.wire}
-	if c.wire == nil {
-		stream = foreignStream(conn, c.RemotePeer(), c.began, c.path)
-	}
 	c.linked.Store(true)
-	err := n.offer(stream)
+	err := n.offer(hostStream(s, conn, c.wire, c.began, c.path))
 	c.linked.Store(err == nil)
 	return err
 }

@@ -68,7 +68,7 @@ func (n *Network) linkOver(ctx context.Context, socket net.Conn, friend peer.ID,
 		return err
 	}
 	if isBare(session, path) {
-		return n.offer(bareStream(session, began, path))
+		return n.offer(bareStream(session, network.DirOutbound, began, path))
 	}
 	c, err := n.multiplex(session, socket, network.DirOutbound, began, path)
 	if err != nil {
@@ -92,7 +92,7 @@ func (n *Network) knock(ctx context.Context, socket net.Conn, friend peer.ID, pa
 	return session, err
 }
 
-// offer hands over a stream. A dial's context has no say here, since the new link itself ends the dialing.
+// offer hands over a stream. A dial's context has no say here, since the friend may already have taken the link.
 func (n *Network) offer(stream *Stream) error { return offer(n.ctx, n.config.Callbacks, stream) }
 
 func offer(ctx context.Context, to Callbacks, stream *Stream) error {

@@ -127,7 +127,7 @@ func (n *Network) admit(socket net.Conn, path Path, passed func(peer.ID)) (err e
 	case path.Relayed && relayOf(socket) != n.friend(session.Friend).Via:
 		return errWrongRelay
 	case isBare(session, path):
-		return n.config.Arrive(bareStream(session, began, path))
+		return n.config.Arrive(bareStream(session, network.DirInbound, began, path))
 	}
 	c, err := n.multiplex(session, socket, network.DirInbound, began, path)
 	if err != nil {

@@ -21,9 +21,11 @@ type Stream struct {
 	Friend peer.ID
 	// Current is false if the friend speaks only version 1.
 	Current bool
-	Began   time.Time
-	Path    Path
-	wire    *gate.Wire
+	// Dialed is true at the end that asked for the stream.
+	Dialed bool
+	Began  time.Time
+	Path   Path
+	wire   *gate.Wire
 }
 
 // Path says what carries a stream. Of a relayed one, it is the way to the relay.
@@ -37,14 +39,17 @@ func (s *Stream) SetTimeouts(silence, stall time.Duration) {
 	s.wire.SetTimeouts(silence, stall)
 }
 
-func bareStream(session *gate.Session, began time.Time, path Path) *Stream {
-	return &Stream{session.Conn, session.Friend, slices.Contains(session.Agreed, LinkProtocol), began, path, session.Wire}
+func bareStream(session *gate.Session, direction network.Direction, began time.Time, path Path) *Stream {
+	return &Stream{session.Conn, session.Friend, slices.Contains(session.Agreed, LinkProtocol), direction == network.DirOutbound, began, path, session.Wire}
 }
 
-// foreignStream makes a Stream of one whose wire we do not hold: QUIC's, or a caller's host's.
-func foreignStream(conn net.Conn, friend peer.ID, began time.Time, path Path) *Stream {
-	wire := &gate.Wire{Conn: conn}
-	return &Stream{&buffered{wire, bufio.NewReaderSize(wire, readBuffer)}, friend, true, began, path, wire}
+// hostStream makes a Stream of a libp2p host's. The wire is nil where we do not hold it: on QUIC, or on a caller's host.
+func hostStream(s network.Stream, conn net.Conn, wire *gate.Wire, began time.Time, path Path) *Stream {
+	if wire == nil {
+		wire = &gate.Wire{Conn: conn}
+		conn = &buffered{wire, bufio.NewReaderSize(wire, readBuffer)}
+	}
+	return &Stream{conn, s.Conn().RemotePeer(), true, s.Stat().Direction == network.DirOutbound, began, path, wire}
 }
 
 // buffered reads through a buffer, and reports the friend's hanging up as a socket would.
