@@ -1,6 +1,9 @@
 package testnet
 
 import (
+	"crypto/sha256"
+	"encoding/hex"
+	"fmt"
 	"slices"
 	"time"
 
@@ -130,6 +133,15 @@ func (t *Truth) Stranded() (count int) {
 		}
 	}
 	return count
+}
+
+// Digest differs between two truths in which any node has another place.
+func (t *Truth) Digest() string {
+	hash := sha256.New()
+	for _, tree := range t.trees {
+		fmt.Fprintln(hash, tree.places)
+	}
+	return hex.EncodeToString(hash.Sum(nil))
 }
 
 // Layer returns the truth for the analyzer's page. Like the analyzer, it follows

@@ -66,6 +66,8 @@ type record struct {
 	Rounds  int `json:"rounds"`
 	// Settled says that the analyzer and the page know of the last change.
 	Settled bool `json:"settled"`
+	// Places is the digest of the truth that they know, if a version that keeps it told them.
+	Places string `json:"places,omitempty"`
 }
 
 func (r *record) token(holder string) string {

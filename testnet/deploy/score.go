@@ -13,6 +13,8 @@ import (
 	"github.com/hedgerow-net/hedgerow/testnet/deploy/internal/gateway"
 )
 
+const mostEvaluations = 3
+
 // Score sets what the analyzer knows now against the truth, with all traffic so
 // far, and writes it to Results. Pseudonyms are named from public, or else
 // from the [Config]'s auxiliary graph, if there is either.
@@ -25,14 +27,7 @@ func (t *Testnet) Score(ctx context.Context, public *testnet.Auxiliary, progress
 }
 
 func (t *Testnet) score(ctx context.Context, public *testnet.Auxiliary, progress testnet.Progress) (result *testnet.Result, err error) {
-	truth, err := t.settle(ctx, progress)
-	if err != nil {
-		return nil, err
-	}
-	err = t.watching(ctx, func(ctx context.Context) error {
-		result, err = t.record.History.Evaluate(ctx, t.network(), truth, t.record.Traffic, progress)
-		return err
-	})
+	result, err = t.evaluate(ctx, progress)
 	if err == nil && public == nil {
 		public, err = t.storedAuxiliary()
 	}
@@ -54,6 +49,29 @@ func (t *Testnet) score(ctx context.Context, public *testnet.Auxiliary, progress
 	return result, testnet.WriteResults(t.Results(), result)
 }
 
+// evaluate looks at the tree before and after it asks the analyzer. If a link was
+// lost in between, the spies would be judged by a tree that they no longer see.
+func (t *Testnet) evaluate(ctx context.Context, progress testnet.Progress) (result *testnet.Result, err error) {
+	for asked := 0; ; asked++ {
+		truth, err := t.settle(ctx, progress)
+		switch {
+		case err != nil:
+			return nil, err
+		case asked > 0 && truth.Digest() == result.Truth.Digest():
+			return result, nil
+		case asked == mostEvaluations:
+			return nil, errors.New("the tree keeps moving by itself, so it cannot be scored; if the machine is overloaded, use fewer --nodes")
+		}
+		err = t.watching(ctx, func(ctx context.Context) error {
+			result, err = t.record.History.Evaluate(ctx, t.network(), truth, t.record.Traffic, progress)
+			return err
+		})
+		if err != nil {
+			return nil, err
+		}
+	}
+}
+
 // settle waits until the network matches the plan and the faults, and returns
 // the truth. After a change it also tells the analyzer and the page.
 func (t *Testnet) settle(ctx context.Context, progress testnet.Progress) (*testnet.Truth, error) {
@@ -73,12 +91,19 @@ func (t *Testnet) settleOnRecord(ctx context.Context, progress testnet.Progress)
 		if err := t.syncFriends(ctx); err != nil {
 			return err
 		}
-		began := time.Now()
+		began, building := time.Now(), progress
 		if t.record.Settled {
-			progress = nil
+			building = nil
 		}
-		if truth, err = testnet.Settle(ctx, t.network(), progress); err != nil || t.record.Settled {
+		if truth, err = testnet.Settle(ctx, t.network(), building); err != nil {
 			return err
+		}
+		if t.record.Settled {
+			if t.record.Places == "" || t.record.Places == truth.Digest() {
+				return nil
+			}
+			progress.Report("the tree has moved by itself; dropping the packets seen", 0, 0)
+			t.record.Settled = false
 		}
 		t.settledAt = began.Add(truth.Took)
 		progress.Report("hearing from the spies", 0, 0)
@@ -94,6 +119,6 @@ func (t *Testnet) settleOnRecord(ctx context.Context, progress testnet.Progress)
 	if err != nil {
 		return nil, err
 	}
-	t.record.Settled = true
+	t.record.Settled, t.record.Places = true, truth.Digest()
 	return truth, t.save()
 }
